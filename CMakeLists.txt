@@ -1,0 +1,72 @@
+cmake_minimum_required(VERSION 3.22)
+project(routecap VERSION 1.0.0 LANGUAGES C DESCRIPTION "Routing-protocol analyzer and replayer")
+
+option(ROUTECAP_TESTS "Build the tests" OFF)
+option(ROUTECAP_SANITIZE "Build with ASan and UBSan" OFF)
+option(ROUTECAP_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_C_STANDARD 17)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON) # The Wireshark plugin links the analyzer.
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_C_FLAGS_RELEASE "-O2")
+
+add_compile_definitions(_GNU_SOURCE ROUTECAP_VERSION="${PROJECT_VERSION}")
+add_compile_options(-Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes
+                    -Wvla -Wundef -Wwrite-strings -Wpointer-arith -Wno-missing-field-initializers)
+if(ROUTECAP_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(ROUTECAP_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR}/generated)
+
+include(GNUInstallDirs)
+include(cmake/sources.cmake)
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(GLIB REQUIRED IMPORTED_TARGET glib-2.0>=2.68)
+pkg_check_modules(PCAP REQUIRED IMPORTED_TARGET libpcap)
+pkg_check_modules(ARCHIVE REQUIRED IMPORTED_TARGET libarchive)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+pkg_check_modules(MNL REQUIRED IMPORTED_TARGET libmnl)
+pkg_check_modules(PROTOBUF_C REQUIRED IMPORTED_TARGET libprotobuf-c)
+
+# One library a layer, each linking only those below it: cli -> replay -> analyzer -> wire.
+layer_sources(sources wire)
+list(FILTER sources EXCLUDE REGEX "/wire/lsdv/")
+add_library(wire STATIC ${sources})
+target_link_libraries(wire PUBLIC PkgConfig::GLIB PkgConfig::PCAP PkgConfig::ARCHIVE
+                                  Threads::Threads m)
+if(EXISTS ${PROJECT_SOURCE_DIR}/wire/lsdv/CMakeLists.txt)
+  add_subdirectory(wire/lsdv)
+  target_link_libraries(wire PUBLIC lsdv_static)
+endif()
+
+layer_sources(sources analyzer)
+list_folder(analyzer/checks CHECK checks.inc)
+add_library(analyzer STATIC ${sources})
+target_link_libraries(analyzer PUBLIC wire PkgConfig::JANSSON)
+
+layer_sources(sources replay)
+add_library(replay STATIC ${sources} wire/base/error.c)
+target_link_libraries(replay PUBLIC analyzer PkgConfig::MNL)
+
+layer_sources(sources cli)
+list_folder(cli/commands COMMAND commands.inc)
+add_executable(routecap ${sources})
+target_link_libraries(routecap PRIVATE replay)
+
+if(EXISTS ${PROJECT_SOURCE_DIR}/dissector/CMakeLists.txt)
+  add_subdirectory(dissector)
+endif()
+if(ROUTECAP_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -39,11 +39,18 @@ void analysis_observe(struct analysis *analysis, const struct observer *observer
 /* Time never runs backwards: an earlier packet counts as heard now. False past a stated limit. */
 bool analysis_hear(struct analysis *analysis, const struct packet *packet, GError **error);
 void analysis_advance(struct analysis *analysis, nanos_t now);
+/* Takes one step of the source: hears its packet, or lets its time pass. */
+enum source_step analysis_step(struct analysis *analysis, struct source *source,
+                               const struct moment *until, GError **error);
 /* Hears the source up to the moment, and reviews. */
 bool analysis_read(struct analysis *analysis, struct source *source, const struct moment *until,
                    GError **error);
 
-/* Call before asking a model anything. With settings->judge it gives the verdict and findings. */
+/* See model_malformed(). */
+void analysis_malformed(struct analysis *analysis, const struct packet *packet, const char *reason);
+
+/* Call before asking a model anything. It gives the remarks; with settings->judge, the findings
+ * and a verdict that rests on them too. */
 void analysis_review(struct analysis *analysis);
 
 /* As in the JSON: "not-converged". */

@@ -38,6 +38,11 @@ struct event {
 
 /* As in the JSON: "link-down". */
 const char *event_kind_name(enum event_kind kind);
+/* Which fields its kind sets. A cost that it does not set is COST_INFINITE. */
+bool event_has_peer(const struct event *event);
+bool event_has_destination(const struct event *event);
+cost_t event_old_cost(const struct event *event);
+cost_t event_new_cost(const struct event *event);
 /* Appends, say, "link 10.255.0.4 - 10.255.0.5 down". */
 void event_describe(const struct model *model, const struct event *event, GString *out);
 

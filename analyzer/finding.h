@@ -16,6 +16,7 @@ const char *severity_name(enum severity severity);
 
 enum {
     MAX_FRAMES_KEPT = 32,
+    MAX_NAMED = 1000, /* Routers, and destinations, in one finding. */
 };
 
 /* The first frames that show something, and how many do in all. The zero value is empty. */
@@ -56,5 +57,5 @@ void finding_say(struct finding *finding, const char *format, ...) G_GNUC_PRINTF
 void finding_advise(struct finding *finding, const char *format, ...) G_GNUC_PRINTF(2, 3);
 void finding_add_effect(struct finding *finding, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
-/* Removes `effect` from the model, and lists its headline under its cause. */
+/* Removes `effect`, and lists its headline under its cause, which becomes at least as severe. */
 void finding_fold(struct model *model, struct finding *effect, struct finding *cause);

@@ -34,6 +34,7 @@ struct router {
     enum evidence evidence;
     /* Only named by others, as a next hop or a link's far end: it has no state to list. */
     bool mentioned_only;
+    bool named_by_user;
     router_index merged_into; /* NO_ROUTER, unless it turned out to be part of another. */
 };
 
@@ -55,7 +56,10 @@ struct model_ops {
     /* Brings routers and episodes up to date before they are read. Hearing may go on afterwards. */
     void (*review)(struct model *model);
 
-    /* Adds sentences (freed with g_free) on why, on what is missing and on what was inferred. */
+    /*
+     * Adds sentences (freed with g_free) on why, on what is missing and on what was inferred. It
+     * runs after the checks; and for the sentences alone, also without settings->judge.
+     */
     enum verdict (*verdict)(struct model *model, GPtrArray *remarks);
     enum standing (*standing)(struct model *model, router_index router);
     /* `what_if` holds struct what_if, or is NULL. */
@@ -85,7 +89,8 @@ struct model {
 
     GArray *routers;     /* struct router */
     GArray *episodes;    /* struct episode, by start; filled only if settings->judge. */
-    GPtrArray *findings; /* As of the last analysis_review(). */
+    GPtrArray *findings; /* As of the last analysis_review(), like the verdict. */
+    enum verdict verdict;
 
     GArray *observers;
     bool wants_events, wants_records, wants_changes;
@@ -93,7 +98,7 @@ struct model {
     GTree *strings;
 };
 
-/* The two models. NULL if the protocol is not of that kind; LSDV is of both. */
+/* The two models. LSDV has one of each, for its two modes. */
 struct model *linkstate_model_new(struct analysis *analysis, enum protocol protocol);
 struct model *vector_model_new(struct analysis *analysis, enum protocol protocol);
 
@@ -120,6 +125,8 @@ static inline struct router *model_router(const struct model *model, router_inde
 bool model_lists(const struct model *model, router_index router);
 /* The listed routers (router_index), in order of ID. The caller frees the array. */
 GArray *model_listed_routers(const struct model *model);
+void model_sort_routers(const struct model *model, GArray *routers);
+bool router_has_address(const struct router *router, struct address address);
 /* By ID, name or address; NO_ROUTER if there is none. */
 router_index model_find_router(const struct model *model, const char *text);
 /* What to call a router in a sentence: its name if it has one, else its ID. */
@@ -151,7 +158,8 @@ void model_name_router(struct model *model, router_index router, const char *nam
 void model_emit_event(struct model *model, const struct event *event);
 void model_emit_record(struct model *model, const struct record_meaning *record);
 void model_emit_change(struct model *model, router_index router, const struct destination *to);
-/* Tells observers, if anything changed. The analysis calls it after each packet; timers must too. */
+/* Tells observers, if anything changed. The analysis calls it after each packet; timers must too.
+ */
 void model_settle(struct model *model);
 
 /* Counts a packet that is skipped. `reason` is static: "an LSA runs past the packet's end". */

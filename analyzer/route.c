@@ -1,6 +1,15 @@
 #include "analyzer/route.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
+
+struct label cost_text(cost_t cost)
+{
+    struct label label = {"∞"};
+    if (cost != COST_INFINITE)
+        g_snprintf(label.text, sizeof label.text, "%" PRIu64, cost);
+    return label;
+}
 
 int destination_compare(const struct destination *a, const struct destination *b)
 {

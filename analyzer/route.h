@@ -8,6 +8,9 @@
 typedef uint64_t cost_t;
 #define COST_INFINITE UINT64_MAX /* Also: not known, or not applicable. */
 
+/* The number, or the sign for infinity. */
+struct label cost_text(cost_t cost);
+
 /* A router's place in its model. */
 typedef uint32_t router_index;
 #define NO_ROUTER UINT32_MAX
@@ -45,7 +48,8 @@ struct route {
     uint32_t first_hop, hop_count; /* In the table's `hops`; routes may share a run. */
 };
 
-/* Reachable destinations only, each once, in destination_compare() order after route_table_sort(). */
+/* Reachable destinations only, each once, in destination_compare() order after route_table_sort().
+ */
 struct route_table {
     GArray *routes; /* struct route */
     GArray *hops;   /* struct next_hop */

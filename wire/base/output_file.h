@@ -18,4 +18,3 @@ FILE *output_file_stream(const struct output_file *file);
 /* Each of these frees the file. Commit reports any earlier failed write too. */
 bool output_file_commit(struct output_file *file, GError **error);
 void output_file_discard(struct output_file *file);
-

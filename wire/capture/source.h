@@ -19,7 +19,7 @@ struct source_settings {
 
 enum source_step {
     SOURCE_PACKET,
-    SOURCE_IDLE,    /* No packet yet, but source_now() has moved on. Also given during long reads. */
+    SOURCE_IDLE, /* No packet yet, but source_now() has moved on. Also given during long reads. */
     SOURCE_REACHED, /* Everything up to and including `until` was given. Reading may go on. */
     SOURCE_END,
     SOURCE_ERROR,

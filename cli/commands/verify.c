@@ -1,0 +1,2 @@
+#include "cli/command.h"
+const struct command verify_command = {.name = "verify"};

@@ -1,0 +1,80 @@
+/*
+ * One router's route calculation. The model grows a shortest-path tree in each of the router's
+ * areas, from the instances that this router holds and with any supposed changes. The protocol's
+ * rules then offer routes, and the best offers for each destination become the table.
+ */
+#pragma once
+
+#include "analyzer/linkstate/rules.h"
+
+/* A set of first hops, valid during its calculation. */
+typedef uint32_t hop_set;
+enum {
+    NO_HOPS = 0,
+};
+
+/* An LSA that the router holds and that adds something. */
+struct held_lsa {
+    const struct lsa *lsa;
+    const struct lsa_content *content;
+};
+
+struct tree {
+    const struct area *area;
+    const struct held_lsa *lsas;
+    size_t lsa_count;
+    struct tree_state *state;
+};
+
+/* The way to a node. */
+struct path {
+    cost_t cost;    /* COST_INFINITE if there is none. */
+    hop_set hops;   /* Empty for the router itself. */
+    bool connected; /* The router itself, or a LAN that it is on. */
+    unsigned flags; /* enum node_flag, of all the node's LSAs. */
+};
+
+struct calculation {
+    struct linkstate *state;
+    router_index router;
+    node_index root;
+    struct tree *trees; /* One for each area that the router is in; the backbone's is last. */
+    size_t tree_count;
+    const GArray *what_if; /* Or NULL. */
+    struct calculation_state *own;
+};
+
+struct path tree_path(const struct tree *tree, node_index node);
+
+/* Of two offers the lower rank wins, then the lower cost, then the lower tie_break. Equals join. */
+struct offer {
+    uint32_t destination; /* reach->number, or from calculation_destination(). */
+    uint8_t rank;
+    cost_t cost;
+    cost_t tie_break;
+    enum route_kind kind;
+    hop_set hops;
+    const struct area *area; /* Where it was found; may be NULL. */
+};
+
+uint32_t calculation_destination(struct calculation *calculation, struct destination to);
+void calculation_offer(struct calculation *calculation, const struct offer *offer);
+/*
+ * Offers each reach of each node of the tree, with its own rank and kind, at the path's cost plus
+ * its own. The router's own are ROUTE_CONNECTED and beat all others; those that it only passes on
+ * are left out.
+ */
+void calculation_offer_reaches(struct calculation *calculation, const struct tree *tree);
+
+/* The best so far, or NULL. Valid until the next offer. */
+struct offer *calculation_best(struct calculation *calculation, uint32_t destination);
+/* The best for the longest prefix that holds the address, among ranks up to `rank`; or NULL. */
+const struct offer *calculation_match(struct calculation *calculation, struct address address,
+                                      uint8_t rank);
+
+hop_set calculation_join_hops(struct calculation *calculation, hop_set a, hop_set b);
+/* A hop straight to an address on a connected network. */
+hop_set calculation_hop_to(struct calculation *calculation, struct address address);
+/* The LSAs of a whole domain that the router holds. Valid until the next call. */
+const struct held_lsa *calculation_domain_lsas(struct calculation *calculation,
+                                               const struct area *domain, size_t *count);

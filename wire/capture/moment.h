@@ -18,3 +18,6 @@ struct moment {
 
 /* Reads 12.5, @1797834120.8, an ISO 8601 time, frame:42, or frame:FILE:42 with one of `files`. */
 bool moment_parse(const char *text, char *const *files, struct moment *moment, GError **error);
+
+/* Finds the file that an option names: as it was given, or without its folder. */
+bool find_capture(char *const *files, const char *name, uint32_t *file, GError **error);

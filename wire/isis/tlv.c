@@ -17,6 +17,8 @@ enum {
     SUB_TLV_LOCAL_IPV4 = 6,
     SUB_TLV_REMOTE_IPV4 = 8,
     CIRCUIT_ID_SIZE = 4,
+    PROTOCOL_ID_IPV4 = 0xcc,
+    PROTOCOL_ID_IPV6 = 0x8e,
 };
 
 enum entry_kind {
@@ -34,6 +36,7 @@ static const uint8_t entry_kinds[UINT8_MAX + 1] = {
     [ISIS_TLV_AREAS] = ENTRY_AREA,
     [ISIS_TLV_IPV4_ADDRESSES] = ENTRY_ADDRESS,
     [ISIS_TLV_IPV6_ADDRESSES] = ENTRY_ADDRESS,
+    [ISIS_TLV_IPV6_GLOBAL_ADDRESSES] = ENTRY_ADDRESS,
     [ISIS_TLV_LAN_NEIGHBOURS] = ENTRY_LAN_NEIGHBOUR,
     [ISIS_TLV_LSP_ENTRIES] = ENTRY_LSP,
     [ISIS_TLV_TOPOLOGIES] = ENTRY_TOPOLOGY,
@@ -286,6 +289,16 @@ bool isis_find_three_way(struct cursor tlvs, struct isis_three_way *three_way)
 uint8_t isis_find_authentication(struct cursor tlvs, struct cursor *data)
 {
     return isis_find_tlv(tlvs, ISIS_TLV_AUTHENTICATION, data) ? take_u8(data) : ISIS_AUTH_NONE;
+}
+
+bool isis_supports_family(struct cursor tlvs, enum family family)
+{
+    struct cursor protocols;
+    isis_find_tlv(tlvs, ISIS_TLV_PROTOCOLS, &protocols);
+    while (protocols.left > 0)
+        if (take_u8(&protocols) == (family == FAMILY_IPV4 ? PROTOCOL_ID_IPV4 : PROTOCOL_ID_IPV6))
+            return true;
+    return false;
 }
 
 uint16_t isis_find_instance(struct cursor tlvs)

@@ -20,19 +20,21 @@ enum isis_tlv_type {
     ISIS_TLV_PADDING = 8,
     ISIS_TLV_LSP_ENTRIES = 9,
     ISIS_TLV_AUTHENTICATION = 10,
-    ISIS_TLV_WIDE_NEIGHBOURS = 22,   /* RFC 5305 */
-    ISIS_TLV_NARROW_INTERNAL = 128,  /* RFC 1195 */
-    ISIS_TLV_NARROW_EXTERNAL = 130,  /* RFC 1195 */
-    ISIS_TLV_IPV4_ADDRESSES = 132,   /* RFC 1195 */
-    ISIS_TLV_IPV4_PREFIXES = 135,    /* RFC 5305 */
-    ISIS_TLV_HOST_NAME = 137,        /* RFC 5301 */
-    ISIS_TLV_MT_NEIGHBOURS = 222,    /* RFC 5120 */
-    ISIS_TLV_TOPOLOGIES = 229,       /* RFC 5120 */
-    ISIS_TLV_IPV6_ADDRESSES = 232,   /* RFC 5308 */
-    ISIS_TLV_MT_IPV4_PREFIXES = 235, /* RFC 5120 */
-    ISIS_TLV_IPV6_PREFIXES = 236,    /* RFC 5308 */
-    ISIS_TLV_MT_IPV6_PREFIXES = 237, /* RFC 5120 */
-    ISIS_TLV_THREE_WAY = 240,        /* RFC 5303 */
+    ISIS_TLV_WIDE_NEIGHBOURS = 22,        /* RFC 5305 */
+    ISIS_TLV_NARROW_INTERNAL = 128,       /* RFC 1195 */
+    ISIS_TLV_PROTOCOLS = 129,             /* RFC 1195 */
+    ISIS_TLV_NARROW_EXTERNAL = 130,       /* RFC 1195 */
+    ISIS_TLV_IPV4_ADDRESSES = 132,        /* RFC 1195 */
+    ISIS_TLV_IPV4_PREFIXES = 135,         /* RFC 5305 */
+    ISIS_TLV_HOST_NAME = 137,             /* RFC 5301 */
+    ISIS_TLV_MT_NEIGHBOURS = 222,         /* RFC 5120 */
+    ISIS_TLV_TOPOLOGIES = 229,            /* RFC 5120 */
+    ISIS_TLV_IPV6_ADDRESSES = 232,        /* RFC 5308 */
+    ISIS_TLV_IPV6_GLOBAL_ADDRESSES = 233, /* RFC 6119 */
+    ISIS_TLV_MT_IPV4_PREFIXES = 235,      /* RFC 5120 */
+    ISIS_TLV_IPV6_PREFIXES = 236,         /* RFC 5308 */
+    ISIS_TLV_MT_IPV6_PREFIXES = 237,      /* RFC 5120 */
+    ISIS_TLV_THREE_WAY = 240,             /* RFC 5303 */
 };
 
 /* Returns NULL, or what is wrong with the TLVs. Those of other types are only stepped over. */
@@ -133,6 +135,9 @@ enum isis_authentication {
 
 /* Returns the type, which may be none of those above. `data` is what follows it in the TLV. */
 uint8_t isis_find_authentication(struct cursor tlvs, struct cursor *data);
+
+/* Whether the family is among the protocols that the sender routes. */
+bool isis_supports_family(struct cursor tlvs, enum family family);
 
 /* 0 for the standard instance. */
 uint16_t isis_find_instance(struct cursor tlvs);

@@ -199,6 +199,11 @@ const char *vertex_label(const struct model *model, struct vertex vertex)
     return router_label(model, vertex.router);
 }
 
+const char *vertex_id(const struct model *model, struct vertex vertex)
+{
+    return vertex.router == NO_ROUTER ? vertex.name : model_router(model, vertex.router)->id;
+}
+
 struct label model_time_text(const struct model *model, nanos_t time)
 {
     struct label label;

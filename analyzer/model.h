@@ -132,6 +132,8 @@ router_index model_find_router(const struct model *model, const char *text);
 /* What to call a router in a sentence: its name if it has one, else its ID. */
 const char *router_label(const struct model *model, router_index router);
 const char *vertex_label(const struct model *model, struct vertex vertex);
+/* What JSON calls it: the router's ID as it now stands, or the LAN's name. */
+const char *vertex_id(const struct model *model, struct vertex vertex);
 /* A time as sentences give it: "+43.1 s". */
 struct label model_time_text(const struct model *model, nanos_t time);
 

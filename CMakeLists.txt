@@ -44,10 +44,8 @@ list(FILTER sources EXCLUDE REGEX "/wire/lsdv/")
 add_library(wire STATIC ${sources})
 target_link_libraries(wire PUBLIC PkgConfig::GLIB PkgConfig::PCAP PkgConfig::ARCHIVE
                                   Threads::Threads m)
-if(EXISTS ${PROJECT_SOURCE_DIR}/wire/lsdv/CMakeLists.txt)
-  add_subdirectory(wire/lsdv)
-  target_link_libraries(wire PUBLIC lsdv_static)
-endif()
+add_subdirectory(wire/lsdv)
+target_link_libraries(wire PUBLIC lsdv_static)
 
 layer_sources(sources analyzer)
 list_folder(analyzer/checks CHECK checks.inc)

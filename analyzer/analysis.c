@@ -1,6 +1,7 @@
 #include "analyzer/analysis.h"
 
 #include "analyzer/check.h"
+#include "wire/lsdv/reader.h"
 
 #define CHECK(name) extern const struct check name##_check;
 #include "checks.inc"
@@ -91,14 +92,27 @@ static void start_checks(struct analysis *analysis, struct model *model)
     }
 }
 
-static bool is_distance_vector(const struct packet *packet)
+/* An LSDV packet says in its header which model it is for. */
+static bool read_lsdv_mode(struct analysis *analysis, const struct packet *packet, bool *vector)
 {
-    return packet->protocol == PROTOCOL_RIP || packet->protocol == PROTOCOL_RIPNG;
+    struct lsdv_header header;
+    if (lsdv_read_header(packet->bytes, packet->length, &header) == LSDV_OK) {
+        *vector = header.mode == LSDV_DISTANCE_VECTOR;
+        return true;
+    }
+    const char *reason = NULL;
+    struct lsdv_reader *reader = lsdv_reader_new();
+    lsdv_reader_read(reader, packet->bytes, packet->length, &reason);
+    lsdv_reader_free(reader);
+    analysis_malformed(analysis, packet, reason);
+    return false;
 }
 
 static struct model *model_for(struct analysis *analysis, const struct packet *packet)
 {
-    bool vector = is_distance_vector(packet);
+    bool vector = packet->protocol == PROTOCOL_RIP || packet->protocol == PROTOCOL_RIPNG;
+    if (packet->protocol == PROTOCOL_LSDV && !read_lsdv_mode(analysis, packet, &vector))
+        return NULL;
     struct model **model = &analysis->by_protocol[packet->protocol][vector];
     if (*model)
         return *model;
@@ -142,11 +156,8 @@ bool analysis_hear(struct analysis *analysis, const struct packet *packet, GErro
     }
     bool read = !analysis->refusal && (wanted == 0 || wanted & 1U << packet->protocol);
     struct model *model = read ? model_for(analysis, packet) : NULL;
-    if (model) {
-        model->packets++;
-        model->ops->hear(model, packet);
-        model_settle(model);
-    }
+    if (model)
+        model_hear(model, packet);
     if (analysis->refusal)
         g_propagate_error(error, g_error_copy(analysis->refusal));
     return !analysis->refusal;

@@ -81,4 +81,6 @@ struct observer {
                     const struct destination *to);
     /* The model is done with a packet or a timer that changed something, and can be asked. */
     void (*settled)(void *context, struct model *model);
+    /* The model has heard this packet, and has settled. */
+    void (*packet)(void *context, struct model *model, const struct packet *packet);
 };

@@ -262,6 +262,14 @@ void model_settle(struct model *model)
     NOTIFY(model, settled, model)
 }
 
+void model_hear(struct model *model, const struct packet *packet)
+{
+    model->packets++;
+    model->ops->hear(model, packet);
+    model_settle(model);
+    NOTIFY(model, packet, model, packet)
+}
+
 void model_malformed(struct model *model, const struct packet *packet, const char *reason)
 {
     analysis_malformed(model->analysis, packet, reason);

@@ -164,6 +164,9 @@ void model_emit_change(struct model *model, router_index router, const struct de
  */
 void model_settle(struct model *model);
 
+/* Lets the model hear a packet, and tells its observers. */
+void model_hear(struct model *model, const struct packet *packet);
+
 /* Counts a packet that is skipped. `reason` is static: "an LSA runs past the packet's end". */
 void model_malformed(struct model *model, const struct packet *packet, const char *reason);
 /* Ends the analysis with an error, once a stated limit is passed: (model, "LSAs", MAX_LSAS). */

@@ -9,6 +9,7 @@
 #include "cli/command.h"
 #include "wire/base/error.h"
 #include "wire/base/text.h"
+#include "wire/lsdv/lsdv.h"
 
 #define COMMAND(name) extern const struct command name##_command;
 #include "commands.inc"
@@ -94,7 +95,7 @@ static enum status dispatch(char **argv, GError **error)
         return STATUS_OK;
     }
     if (g_strv_contains((const char *[]){"--version", "-V", NULL}, first)) {
-        printf("routecap %s\nLSDV wire format %d\n", ROUTECAP_VERSION, 1);
+        printf("routecap %s\nLSDV wire format %d\n", ROUTECAP_VERSION, LSDV_VERSION);
         return STATUS_OK;
     }
 

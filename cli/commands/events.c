@@ -16,7 +16,8 @@ struct kept_event {
 
 static void keep(void *spool, struct model *model, const struct event *event)
 {
-    fwrite_unlocked(&(struct kept_event){model, *event}, sizeof(struct kept_event), 1, spool);
+    struct kept_event kept = {model, *event};
+    fwrite(&kept, sizeof kept, 1, spool);
 }
 
 static void print_kept(const struct report *report, FILE *spool)
@@ -27,7 +28,7 @@ static void print_kept(const struct report *report, FILE *spool)
         json_open_array(&json, "events");
     }
     struct kept_event kept;
-    while (!ferror(report->out) && fread_unlocked(&kept, sizeof kept, 1, spool) == 1) {
+    while (!ferror(report->out) && fread(&kept, sizeof kept, 1, spool) == 1) {
         if (!report_includes_event(report, kept.model, &kept.event))
             continue;
         if (report->json)

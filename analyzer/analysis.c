@@ -213,6 +213,12 @@ static int most_severe_first(const void *a, const void *b)
     return (left->start > right->start) - (left->start < right->start);
 }
 
+void analysis_add_finding(struct analysis *analysis, struct finding *finding)
+{
+    g_ptr_array_add(analysis->findings, finding);
+    g_ptr_array_sort(analysis->findings, most_severe_first);
+}
+
 static void gather_findings(struct analysis *analysis)
 {
     g_ptr_array_set_size(analysis->findings, 0);
@@ -229,6 +235,15 @@ static void gather_findings(struct analysis *analysis)
     g_ptr_array_sort(analysis->findings, most_severe_first);
 }
 
+static void add_checks_remarks(struct analysis *analysis, struct model *model)
+{
+    for (size_t i = 0; i < analysis->checks->len; i++) {
+        struct running_check *running = &g_array_index(analysis->checks, struct running_check, i);
+        if (running->model == model && running->check->remark)
+            running->check->remark(running->state, model, analysis->remarks);
+    }
+}
+
 /* The worst of the models' verdicts. With several, each remark says which it is about. */
 static void reach_verdict(struct analysis *analysis)
 {
@@ -239,6 +254,7 @@ static void reach_verdict(struct analysis *analysis)
         struct model *model = analysis->models->pdata[i];
         size_t first = remarks->len;
         model->verdict = model->ops->verdict(model, remarks);
+        add_checks_remarks(analysis, model);
         analysis->verdict = MAX(analysis->verdict, model->verdict);
         for (size_t j = first; analysis->models->len > 1 && j < remarks->len; j++) {
             g_autofree char *remark = remarks->pdata[j];

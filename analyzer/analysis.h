@@ -53,5 +53,8 @@ void analysis_malformed(struct analysis *analysis, const struct packet *packet, 
  * and a verdict that rests on them too. */
 void analysis_review(struct analysis *analysis);
 
+/* Lists a finding that was made after the review. */
+void analysis_add_finding(struct analysis *analysis, struct finding *finding);
+
 /* As in the JSON: "not-converged". */
 const char *verdict_name(enum verdict verdict);

@@ -24,4 +24,6 @@ struct check {
     void (*report)(void *state, struct model *model);
     /* Called before the model is freed. May be NULL. */
     void (*stop)(void *state);
+    /* Adds sentences (freed with g_free) on what it left unchecked. May be NULL. */
+    void (*remark)(void *state, struct model *model, GPtrArray *remarks);
 };

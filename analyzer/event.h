@@ -32,6 +32,7 @@ struct event {
     struct vertex peer;
     struct destination to;
     cost_t old_cost, new_cost;
+    nanos_t since;      /* EVENT_ROUTE_TIMEOUT: when the route was last heard. */
     const char *area;   /* Interned, or NULL. */
     const char *detail; /* Static or interned, or NULL: "summary", "dead interval ran out". */
 };

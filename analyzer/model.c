@@ -204,6 +204,30 @@ const char *vertex_id(const struct model *model, struct vertex vertex)
     return vertex.router == NO_ROUTER ? vertex.name : model_router(model, vertex.router)->id;
 }
 
+void hop_describe(const struct model *model, const struct next_hop *hop, GString *out)
+{
+    struct label address = address_text(hop->address);
+    const char *router = hop->router == NO_ROUTER ? "" : router_label(model, hop->router);
+    if (*router && *address.text && strcmp(router, address.text) != 0)
+        g_string_append_printf(out, "%s (%s)", router, address.text);
+    else
+        g_string_append(out, *router ? router : *address.text ? address.text : "unknown");
+}
+
+void route_describe(const struct model *model, const struct route_table *table,
+                    const struct route *route, GString *out)
+{
+    if (!route || route->hop_count == 0) {
+        g_string_append(out, route ? route_kind_name(route->kind) : "no route");
+        return;
+    }
+    g_string_append_printf(out, "cost %s", cost_text(route->cost).text);
+    for (size_t i = 0; i < route->hop_count; i++) {
+        g_string_append(out, i > 0 ? ", " : " via ");
+        hop_describe(model, route_hop(table, route, i), out);
+    }
+}
+
 struct label model_time_text(const struct model *model, nanos_t time)
 {
     struct label label;
@@ -265,6 +289,7 @@ void model_settle(struct model *model)
 void model_hear(struct model *model, const struct packet *packet)
 {
     model->packets++;
+    model->frame = packet->frame;
     model->ops->hear(model, packet);
     model_settle(model);
     NOTIFY(model, packet, model, packet)

@@ -65,6 +65,11 @@ struct model_ops {
     /* `what_if` holds struct what_if, or is NULL. */
     void (*routes)(struct model *model, router_index router, const GArray *what_if,
                    struct route_table *out);
+    /* Appends the route that forwarding uses, if any. NULL where that costs a whole table. */
+    void (*route_to)(struct model *model, router_index router, const struct destination *to,
+                     struct route_table *out);
+    /* How long a change may take between two routers without anything being wrong. May be NULL. */
+    nanos_t (*patience)(struct model *model);
     void (*topology)(struct model *model, struct topology *out);
 
     /* struct lsdb_entry, by area, type, ID and origin. */
@@ -86,6 +91,7 @@ struct model {
     nanos_t start; /* The capture's. */
     nanos_t now;
     uint64_t packets;
+    struct frame_ref frame; /* Of the packet last heard. */
 
     GArray *routers;     /* struct router */
     GArray *episodes;    /* struct episode, by start; filled only if settings->judge. */
@@ -96,6 +102,12 @@ struct model {
     bool wants_events, wants_records, wants_changes;
     bool unsettled;
     GTree *strings;
+};
+
+/* A router, in the model of one protocol that it runs. */
+struct subject {
+    struct model *model;
+    router_index router;
 };
 
 /* The two models. LSDV has one of each, for its two modes. */
@@ -134,6 +146,11 @@ const char *router_label(const struct model *model, router_index router);
 const char *vertex_label(const struct model *model, struct vertex vertex);
 /* What JSON calls it: the router's ID as it now stands, or the LAN's name. */
 const char *vertex_id(const struct model *model, struct vertex vertex);
+/* "10.255.0.4 (10.0.2.2)", or as much of that as is known. */
+void hop_describe(const struct model *model, const struct next_hop *hop, GString *out);
+/* "cost 4 via 10.255.0.4 (10.0.2.2)", "connected"; or "no route" for NULL. */
+void route_describe(const struct model *model, const struct route_table *table,
+                    const struct route *route, GString *out);
 /* A time as sentences give it: "+43.1 s". */
 struct label model_time_text(const struct model *model, nanos_t time);
 

@@ -130,6 +130,14 @@ bool question_read(struct question *question, GError **error)
     return true;
 }
 
+void question_tell_remarks(const struct question *question)
+{
+    const GPtrArray *remarks = question->reading.analysis->remarks;
+    if (!question->json && fflush(stdout) == 0)
+        for (size_t i = 0; i < remarks->len; i++)
+            command_notice("%s", (const char *)remarks->pdata[i]);
+}
+
 enum status question_show(struct question *question, unsigned kinds, const struct router_view *view,
                           const void *context)
 {
@@ -148,10 +156,7 @@ enum status question_show(struct question *question, unsigned kinds, const struc
                            : "distance-vector routers have no LSDB; try 'routecap distances'");
 
     report_routers(&question->report, view, context);
-    const GPtrArray *remarks = question->reading.analysis->remarks;
-    if (!question->json && fflush(stdout) == 0)
-        for (size_t i = 0; i < remarks->len; i++)
-            command_notice("%s", (const char *)remarks->pdata[i]);
+    question_tell_remarks(question);
     return kept > 0 ? STATUS_OK : STATUS_INCONCLUSIVE;
 }
 

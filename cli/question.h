@@ -38,10 +38,9 @@ bool question_read(struct question *question, GError **error);
 /* Picks those of the routers asked for that are known so far. */
 void question_pick_known(struct question *question);
 
-/*
- * Shows each router of the given model kinds, with what the models say is missing or inferred on
- * standard error.
- */
+/* Under a text answer, says on standard error what is missing or was inferred. */
+void question_tell_remarks(const struct question *question);
+/* Shows each picked router of the given model kinds, then the remarks. */
 enum status question_show(struct question *question, unsigned kinds, const struct router_view *view,
                           const void *context);
 /* All of the above, for a command without options of its own. */

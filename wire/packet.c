@@ -19,3 +19,10 @@ bool protocol_parse(const char *name, enum protocol *protocol)
             return true;
     return false;
 }
+
+bool protocol_carries(enum protocol protocol, enum family family)
+{
+    if (protocol == PROTOCOL_OSPFV2 || protocol == PROTOCOL_RIP)
+        return family == FAMILY_IPV4;
+    return family == FAMILY_IPV6 || (protocol != PROTOCOL_RIPNG && protocol != PROTOCOL_OSPFV3);
+}

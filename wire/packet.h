@@ -19,6 +19,8 @@ enum protocol {
 /* As in the JSON and for --protocol: "ospfv2". */
 const char *protocol_name(enum protocol protocol);
 bool protocol_parse(const char *name, enum protocol *protocol);
+/* Whether it can have routes of that address family. */
+bool protocol_carries(enum protocol protocol, enum family family);
 
 /* A frame as Wireshark numbers it, from 1. Number 0 is no frame, as when a timer runs out. */
 struct frame_ref {

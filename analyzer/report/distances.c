@@ -52,7 +52,7 @@ static void add_columns(struct table *table, const struct model *model, GTree *n
         if (!parallel && via.router != NO_ROUTER)
             via.address = (struct address){0};
         g_autoptr(GString) heading = g_string_new("via ");
-        report_append_hop(model, &via, heading);
+        hop_describe(model, &via, heading);
         g_string_append_c(heading, ' ');
         table_right_column(table, heading->str);
     }

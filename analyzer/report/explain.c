@@ -169,7 +169,7 @@ static void add_sum(struct table *table, const struct model *model, const GArray
     const struct route *route = route_table_find(routes, &row->to);
     for (size_t i = 0; route && i < route->hop_count; i++) {
         g_string_append(choice, i > 0 ? " or " : "via ");
-        report_append_hop(model, route_hop(routes, route, i), choice);
+        hop_describe(model, route_hop(routes, route, i), choice);
     }
     if (route && route->hop_count == 0)
         g_string_printf(choice, "not used: %s", route_kind_name(route->kind));

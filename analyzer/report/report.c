@@ -81,16 +81,6 @@ static void print_heading(const struct report *report, const struct subject *sub
     fputc('\n', report->out);
 }
 
-void report_append_hop(const struct model *model, const struct next_hop *hop, GString *out)
-{
-    struct label address = address_text(hop->address);
-    const char *router = hop->router == NO_ROUTER ? "" : router_label(model, hop->router);
-    if (*router && *address.text && strcmp(router, address.text) != 0)
-        g_string_append_printf(out, "%s (%s)", router, address.text);
-    else
-        g_string_append(out, *router ? router : *address.text ? address.text : "unknown");
-}
-
 void report_append_frame(char *const *files, struct frame_ref frame, GString *out)
 {
     if (frame.number == 0)

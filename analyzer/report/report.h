@@ -4,12 +4,6 @@
 #include "analyzer/analysis.h"
 #include "analyzer/report/json.h"
 
-/* A router, in the model of one protocol that it runs. */
-struct subject {
-    struct model *model;
-    router_index router;
-};
-
 struct report {
     FILE *out;
     bool json;
@@ -37,8 +31,6 @@ void report_paragraph(const struct report *report, int indent, const char *text)
 
 bool report_includes(const struct report *report, const struct model *model, router_index router);
 
-/* "10.255.0.4 (10.0.2.2)", or as much of that as is known. */
-void report_append_hop(const struct model *model, const struct next_hop *hop, GString *out);
 /* "frame 7", "frames 7, 9 and 40 more"; with the files' names if there are several. */
 void report_append_frames(char *const *files, const struct frame_list *frames, GString *out);
 /* "7", or "u.pcap:7" among several files; empty for no frame. */

@@ -25,7 +25,7 @@ static void print_routes(const struct report *report, const struct subject *subj
         g_string_truncate(hops, 0);
         for (size_t j = 0; j < route->hop_count; j++) {
             g_string_append(hops, j > 0 ? ", " : "");
-            report_append_hop(subject->model, route_hop(&routes, route, j), hops);
+            hop_describe(subject->model, route_hop(&routes, route, j), hops);
         }
         table_cell(&table, "%s", destination_text(&route->to).text);
         table_cell(&table, "%s", route->cost == COST_INFINITE ? "" : cost_text(route->cost).text);

@@ -1,6 +1,38 @@
+#include "analyzer/query/against.h"
 #include "analyzer/report/verdict.h"
 #include "cli/follow.h"
 #include "cli/question.h"
+#include "wire/base/error.h"
+#include "wire/base/text.h"
+
+/* Tables are read before the capture, so that a bad one does not cost a long read. */
+static bool read_dumps(char **requests, GPtrArray *dumps, GError **error)
+{
+    for (; requests && *requests; requests++) {
+        const char *sign = strchr(*requests, '=');
+        if (!sign || sign == *requests || !sign[1])
+            return fail(error, "--against: '%s' is not ROUTER=FILE", *requests);
+        g_autofree char *text = text_read_file(sign + 1, error);
+        struct dump *dump = text ? dump_parse(sign + 1, text, error) : NULL;
+        if (!dump)
+            return false;
+        g_ptr_array_add(dumps, dump);
+    }
+    return true;
+}
+
+static bool compare_dumps(const struct reading *reading, char **requests, const GPtrArray *dumps,
+                          GError **error)
+{
+    for (size_t i = 0; i < dumps->len; i++) {
+        g_autofree char *router = g_strndup(requests[i], strcspn(requests[i], "="));
+        g_autoptr(GArray) subjects = g_array_new(FALSE, FALSE, sizeof(struct subject));
+        if (!reading_find_router(reading, router, subjects, error) ||
+            !compare_against(reading->analysis, subjects, dumps->pdata[i], error))
+            return false;
+    }
+    return true;
+}
 
 static enum status status_of(const struct report *report)
 {
@@ -18,13 +50,22 @@ static enum status status_of(const struct report *report)
 static enum status run(const struct command *command, char **argv, GError **error)
 {
     g_auto(Question) question = {0};
-    if (!question_parse(&question, command, argv, TAKES_USUAL | TAKES_LIVE, NULL, error))
+    g_auto(GStrv) against = NULL;
+    const GOptionEntry own[] = {
+        {"against", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &against,
+         "Compare with its real table, from FRR, BIRD or ip -j route", "ROUTER=FILE"},
+        {NULL},
+    };
+    g_autoptr(GPtrArray) dumps = g_ptr_array_new_with_free_func((GDestroyNotify)dump_free);
+    if (!question_parse(&question, command, argv, TAKES_USUAL | TAKES_LIVE, own, error) ||
+        !read_dumps(against, dumps, error))
         return STATUS_USAGE;
     question.options.settings.judge = true;
     if (!question_open(&question, 0, error))
         return STATUS_USAGE;
     g_autoptr(Follower) follower = question.follow ? follower_new(&question) : NULL;
-    if (!question_read(&question, error))
+    if (!question_read(&question, error) ||
+        !compare_dumps(&question.reading, against, dumps, error))
         return STATUS_USAGE;
     if (follower && !question.json)
         putchar('\n');

@@ -90,13 +90,19 @@ class Case:
     findings: dict[str, list[str]] = field(default_factory=dict)  # Kind, and routers that it names.
     areas: dict[int, AreaKind] = field(default_factory=dict)
     rip_update: int = 5  # Routes time out after 6 periods, and are forgotten after 4 more.
+    isis_families: Literal["ipv4", "ipv6", "both"] = "ipv4"
     one_link: str | None = None  # Also write this link alone, as one-link.pcap.
     router_captures: bool = False
     dumps: bool = False
 
     @property
     def ipv6(self) -> bool:
-        return self.protocol in ("ospfv3", "ripng")
+        return self.protocol in ("ospfv3", "ripng") or self.isis_families == "ipv6"
+
+    @property
+    def dual_stack(self) -> bool:
+        """IPv6 runs beside IPv4, by which routers and ports are then known."""
+        return self.isis_families == "both"
 
 
 def routers(frr: str = "", bird: str = "") -> list[Router]:

@@ -65,7 +65,8 @@ class Daemon(ABC):
     def own_prefixes(self) -> list[str]:
         """Those of its working interfaces, and those that it brings in."""
         own = {external.prefix for external in self.node.router.externals}
-        for interface in json.loads(self.node.ip("-6" if self.case.ipv6 else "-4", "-j", "address")):
+        family = () if self.case.dual_stack else ("-6" if self.case.ipv6 else "-4",)
+        for interface in json.loads(self.node.ip(*family, "-j", "address")):
             for a in interface["addr_info"] if "LOWER_UP" in interface["flags"] else []:
                 if a["scope"] == "global":
                     own.add(str(ipaddress.ip_interface(f"{a.get('address', a['local'])}/{a['prefixlen']}").network))

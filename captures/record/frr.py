@@ -55,7 +55,10 @@ class Frr(Daemon):
 
     def routes(self) -> dict[str, Route]:
         found = {}
-        for prefix, entries in json.loads(self.dump()[1]).items():
+        table = json.loads(self.dump()[1])
+        if self.case.dual_stack:
+            table |= json.loads(self.command("show ipv6 route json"))
+        for prefix, entries in table.items():
             for entry in entries:
                 hops = sorted({hop["ip"] for hop in entry["nexthops"] if "ip" in hop})
                 if entry["protocol"] == NAMES[self.case.protocol] and hops:

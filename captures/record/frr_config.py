@@ -52,7 +52,6 @@ def ospf(network: Network, node: Node, areas: dict[int, AreaKind]) -> Sections:
 
 
 def isis_interface(port: Port) -> Iterator[str]:
-    yield "ip router isis lab"
     if port.network == "point-to-point":
         yield "isis network point-to-point"
     if port.level:
@@ -67,12 +66,14 @@ def isis_interface(port: Port) -> Iterator[str]:
         yield "isis passive"
 
 
-def isis(node: Node) -> Sections:
+def isis(network: Network, node: Node) -> Sections:
     router = node.router
+    words = {"ipv4": ["ip"], "ipv6": ["ipv6"], "both": ["ip", "ipv6"]}[network.case.isis_families]
+    enable = [f"{word} router isis lab" for word in words]
     sections = {"router isis lab": [f"is-type {router.level}", "lsp-gen-interval 1", "spf-interval 1",
                                     f"net {router.isis_area}.{node.id}.00"],
-                "interface lo": ["ip router isis lab", "isis passive"]}
-    return sections | {f"interface {i.name}": list(isis_interface(i.port)) for i in node.interfaces}
+                "interface lo": [*enable, "isis passive"]}
+    return sections | {f"interface {i.name}": [*enable, *isis_interface(i.port)] for i in node.interfaces}
 
 
 def rip_interface(port: Port, name: str, ipv6: bool) -> Iterator[str]:
@@ -120,8 +121,9 @@ def externals(network: Network, node: Node) -> Sections:
 def configuration(network: Network, node: Node, areas: dict[int, AreaKind]) -> Sections:
     protocol = network.case.protocol
     if protocol == "isis":
-        sections = isis(node)
-        redistribute = f"redistribute ipv4 static level-{1 if node.router.level == 'level-1' else 2}"
+        sections = isis(network, node)
+        redistribute = (f"redistribute ipv{6 if network.case.ipv6 else 4} static "
+                        f"level-{1 if node.router.level == 'level-1' else 2}")
     else:
         sections = ospf(network, node, areas) if protocol.startswith("ospf") else rip(network, node)
         redistribute = "redistribute static"

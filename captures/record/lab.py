@@ -32,7 +32,8 @@ class Lab:
         return {name: self._table(daemon) for name, daemon in self.running().items()}
 
     def _table(self, daemon: Daemon) -> Json:
-        owners = {i.source: i.router for node in self.network.nodes.values() for i in node.interfaces}
+        owners = {address: i.router for node in self.network.nodes.values() for i in node.interfaces
+                  for address in (i.source, i.link_local)}
         own = daemon.own_prefixes()
         table: Json = {"own": own, "routes": {
             prefix: {"cost": route.cost, "via": {hop: owners.get(hop) for hop in sorted(route.next_hops)}}

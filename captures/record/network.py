@@ -27,6 +27,7 @@ class Interface:
     mac: str
     default_address: str
     link_local: str | None  # Only where the protocol sends from it.
+    second_address: str | None  # That of a dual stack's IPv6.
 
     @property
     def port(self) -> Port:
@@ -38,7 +39,7 @@ class Interface:
 
     @property
     def source(self) -> str:
-        return self.link_local or self.address[0].split("/")[0]
+        return self.link_local if self.link_local and not self.second_address else self.address[0].split("/")[0]
 
 
 class Node:
@@ -76,12 +77,13 @@ class Network:
                 self._plan(self.nodes[name], link, number, place)
 
     def _plan(self, node: Node, link: Link, number: int, place: int) -> None:
-        ipv6 = self.case.ipv6
+        ipv6, dual = self.case.ipv6, self.case.dual_stack
         node.interfaces.append(Interface(
             name=f"eth{len(node.interfaces)}", link=link, router=node.name,
             bridge_port=f"port{number}x{place}", mac=f"02:00:00:00:{number:02x}:{node.number:02x}",
             default_address=f"2001:db8:{number}::{place}/64" if ipv6 else f"10.0.{number}.{place}/24",
-            link_local=str(ipaddress.ip_address(f"fe80::ff:fe00:{number:02x}{node.number:02x}")) if ipv6 else None))
+            link_local=str(ipaddress.ip_address(f"fe80::ff:fe00:{number:02x}{node.number:02x}")) if ipv6 or dual else None,
+            second_address=f"2001:db8:{number}::{place}/64" if dual else None))
 
     def on_link(self, link: str, router: str | None = None) -> list[Interface]:
         found = [i for node in self.nodes.values() for i in node.interfaces
@@ -103,6 +105,8 @@ class Network:
             run(*node.inside("sh", "-ec", ";".join(f"echo {v} >/proc/sys/net/{k}" for k, v in settings)))
             node.ip("link", "set", "lo", "up")
             node.ip("address", "add", node.loopback, "dev", "lo")
+            if self.case.dual_stack:
+                node.ip("address", "add", f"2001:db8:ffff::{node.number:x}/128", "dev", "lo")
             for interface in node.interfaces:
                 self._plug(node, interface)
 
@@ -116,4 +120,6 @@ class Network:
             interface.link.name, "type", "veth", "peer", "name", interface.name, "address",
             interface.mac, "mtu", str(interface.port.mtu), "netns", node.name)
         node.ip("address", "add", *interface.address, "dev", interface.name)
+        if interface.second_address:
+            node.ip("address", "add", interface.second_address, "dev", interface.name)
         node.ip("link", "set", interface.name, "up")

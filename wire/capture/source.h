@@ -32,7 +32,10 @@ void source_close(struct source *source);
 enum source_step source_next(struct source *source, const struct moment *until,
                              const struct packet **packet, GError **error);
 
-/* The time of the first frame of any kind; known once source_next() has returned. */
+/* Reads no more, as after Ctrl-C: source_next() gives the packets held back, and then ends. */
+void source_stop(struct source *source);
+
+/* The time of the earliest frame of any kind. It may be NEVER while there is only SOURCE_IDLE. */
 nanos_t source_start(const struct source *source);
 /* How far the capture has been read: after SOURCE_REACHED the moment, at the end the last frame. */
 nanos_t source_now(const struct source *source);

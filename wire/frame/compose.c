@@ -14,23 +14,24 @@ static bool is_zero(const uint8_t mac[MAC_SIZE])
     return memcmp(mac, (uint8_t[MAC_SIZE]){0}, MAC_SIZE) == 0;
 }
 
-/* Multicast as in RFC 1112 and 2464; a host gets a locally administered address. */
-static void put_mac(GByteArray *out, const uint8_t given[MAC_SIZE], struct address address)
+void mac_for_address(struct address address, uint8_t mac[MAC_SIZE])
 {
-    if (!is_zero(given)) {
-        put_bytes(out, given, MAC_SIZE);
-        return;
-    }
     bool ipv6 = address.family == FAMILY_IPV6;
     const uint8_t *last = address.bytes + (ipv6 ? 12 : 0);
-    uint8_t mac[MAC_SIZE] = {0x02, 0x00, last[0], last[1], last[2], last[3]};
+    memcpy(mac, (uint8_t[]){0x02, 0x00, last[0], last[1], last[2], last[3]}, MAC_SIZE);
     if (!ipv6 && address_ipv4(address) == UINT32_MAX)
         memset(mac, 0xff, MAC_SIZE);
     else if (address_is_multicast(address) && ipv6)
         mac[0] = mac[1] = 0x33;
     else if (address_is_multicast(address))
         memcpy(mac, (uint8_t[]){0x01, 0x00, 0x5e, last[1] & 0x7f}, 4);
-    put_bytes(out, mac, MAC_SIZE);
+}
+
+static void put_mac(GByteArray *out, const uint8_t given[MAC_SIZE], struct address address)
+{
+    uint8_t derived[MAC_SIZE];
+    mac_for_address(address, derived);
+    put_bytes(out, is_zero(given) ? derived : given, MAC_SIZE);
 }
 
 static void put_isis(const struct packet *packet, GByteArray *out)

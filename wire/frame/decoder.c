@@ -104,10 +104,7 @@ static void build_packet(struct frame_decoder *decoder, const struct descent *de
         .bytes = descent->payload.at,
         .length = descent->payload.left,
     };
-    if (descent->source_mac)
-        memcpy(packet->source_mac, descent->source_mac, MAC_SIZE);
-    if (descent->destination_mac)
-        memcpy(packet->destination_mac, descent->destination_mac, MAC_SIZE);
+    copy_macs(descent, packet->source_mac, packet->destination_mac);
 }
 
 bool frame_decode(struct frame_decoder *decoder, const struct frame *frame, struct packet *packet)

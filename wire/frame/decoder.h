@@ -9,7 +9,7 @@ enum {
     MAX_SEGMENTS = 1000000,
 };
 
-/* Where a packet was seen. Each part but the tap is a digest, and 0 where there is none. */
+/* Where a packet was seen. The vantage and the circuit are 0 where there is none. */
 struct segment {
     uint64_t tap;
     /* A point of view within the tap: a cooked capture's interface, or a remote mirror session. */

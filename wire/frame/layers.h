@@ -7,12 +7,13 @@
 
 #include "wire/base/cursor.h"
 #include "wire/frame/decoder.h"
-#include "wire/frame/numbers.h"
+#include "wire/frame/unwrap.h"
 
 struct descent {
     const struct frame *frame;
     struct tally *tally;
     struct reassembly *reassembly;
+    struct link_payload *unwrapped; /* If set, the descent ends above the link layer. */
 
     struct segment segment;
     uint64_t tunnels; /* The circuit as of the innermost tunnel so far. */
@@ -84,6 +85,14 @@ static inline struct address descent_address(const struct descent *descent, cons
     else if (descent->family == FAMILY_IPV6)
         memcpy(address.bytes, bytes, sizeof address.bytes);
     return address;
+}
+
+static inline void copy_macs(const struct descent *descent, uint8_t *source, uint8_t *destination)
+{
+    if (descent->source_mac)
+        memcpy(source, descent->source_mac, MAC_SIZE);
+    if (descent->destination_mac)
+        memcpy(destination, descent->destination_mac, MAC_SIZE);
 }
 
 /* Drops link padding. Returns false, and drops nothing, if there are fewer bytes than that. */

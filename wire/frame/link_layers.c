@@ -19,6 +19,20 @@ enum {
     ISIS_LAST_HELLO = 17,
 };
 
+static bool stop_at(struct descent *descent, uint16_t ether_type, const struct cursor *in)
+{
+    descent->unwrapped->ether_type = ether_type;
+    descent->unwrapped->bytes = *in;
+    return cursor_ok(in);
+}
+
+/* For link layers that have no EtherType. */
+static bool decode_bare_ip(struct descent *descent, struct cursor *in)
+{
+    return decode_ether_type(descent, peek_u8(*in) >> 4 == FAMILY_IPV6 ? ETHER_IPV6 : ETHER_IPV4,
+                             in);
+}
+
 /* ISO 10589, section 9. The PDU's own length is all that tells it from padding on most links. */
 bool decode_osi(struct descent *descent, struct cursor *in)
 {
@@ -36,6 +50,8 @@ bool decode_osi(struct descent *descent, struct cursor *in)
     size_t length = take_u16(&header);
 
     bool whole = cursor_ok(&header) && (length < header_length || trim_to(in, length));
+    if (descent->unwrapped)
+        return stop_at(descent, ETHER_OSI, in);
     /* A wrong length in a whole frame is for the IS-IS decoder to name. */
     descent->lacking = !whole && descent->frame->length < descent->frame->wire_length;
     return arrive(descent, PROTOCOL_ISIS, in);
@@ -102,11 +118,11 @@ static bool decode_ppp(struct descent *descent, struct cursor *in)
     switch (peek_u8(*in) & 1 ? take_u8(in) : take_u16(in)) {
     case PPP_IPV4:
     case PPP_IPV6:
-        return decode_ip(descent, in);
+        return decode_bare_ip(descent, in);
     case PPP_OSI:
         return decode_osi(descent, in);
     case PPP_MPLS:
-        return decode_mpls(descent, in);
+        return decode_ether_type(descent, ETHER_MPLS, in);
     default:
         return pass_over(descent, TRAFFIC_OTHER);
     }
@@ -134,6 +150,9 @@ bool decode_ether_type(struct descent *descent, uint16_t type, struct cursor *in
 {
     if (!cursor_ok(in))
         return give_up(descent);
+    if (descent->unwrapped && type > ETHER_MAX_LENGTH && type != ETHER_JUMBO_LLC &&
+        type != ETHER_OSI)
+        return stop_at(descent, type, in);
     switch (type) {
     case ETHER_IPV4:
     case ETHER_IPV6:
@@ -217,7 +236,7 @@ static bool decode_frame_relay(struct descent *descent, struct cursor *in)
     switch (take_u8(in)) {
     case NLPID_IPV4:
     case NLPID_IPV6:
-        return decode_ip(descent, in);
+        return decode_bare_ip(descent, in);
     case NLPID_SNAP:
         return decode_snap(descent, in);
     case NLPID_PPP:
@@ -271,7 +290,7 @@ static bool decode_cooked_v2(struct descent *descent, struct cursor *in)
     struct cooked cooked;
     cooked.protocol = take_u16(in);
     cursor_skip(in, 2);
-    digest_add(&descent->segment.vantage, take_u32(in));
+    descent->segment.vantage = take_u32(in);
     cooked.hardware = take_u16(in);
     cooked.packet_type = take_u8(in);
     cooked.address_length = take_u8(in);
@@ -283,7 +302,7 @@ static bool decode_cooked_v2(struct descent *descent, struct cursor *in)
 static bool decode_loopback(struct descent *descent, struct cursor *in)
 {
     cursor_skip(in, sizeof(uint32_t));
-    return peek_u8(*in) == NLPID_ISIS ? decode_osi(descent, in) : decode_ip(descent, in);
+    return peek_u8(*in) == NLPID_ISIS ? decode_osi(descent, in) : decode_bare_ip(descent, in);
 }
 
 /* What `monitor traffic write-file` saves on Junos. */
@@ -321,7 +340,7 @@ bool decode_link(struct descent *descent, struct cursor *in)
     case LINK_RAW_OPENBSD:
     case LINK_IPV4:
     case LINK_IPV6:
-        return decode_ip(descent, in);
+        return decode_bare_ip(descent, in);
     case LINK_PPP:
     case LINK_PPP_HDLC:
         return decode_serial(descent, in);
@@ -338,4 +357,19 @@ bool decode_link(struct descent *descent, struct cursor *in)
             descent->tally->unknown_link_type = descent->frame->link_type;
         return pass_over(descent, TRAFFIC_UNKNOWN_LINK);
     }
+}
+
+bool link_unwrap(const struct frame *frame, struct link_payload *payload)
+{
+    struct tally unused = {0};
+    struct descent descent = {
+        .frame = frame, .tally = &unused, .unwrapped = payload, .direction = frame->direction};
+    struct cursor in = cursor_over(frame->bytes, frame->length);
+    *payload = (struct link_payload){0};
+    if (!decode_link(&descent, &in))
+        return false;
+    copy_macs(&descent, payload->source_mac, payload->destination_mac);
+    payload->direction = descent.direction;
+    payload->interface_index = descent.segment.vantage;
+    return true;
 }

@@ -8,6 +8,11 @@
 /* Longer than any routing protocol is silent with its default timers. */
 #define GAP_BETWEEN_FILES (60 * SECOND)
 
+enum {
+    /* Routing protocols repeat what matters, so a rare loss leaves the capture as good as whole. */
+    FRAMES_PER_HARMLESS_DROP = 100,
+};
+
 struct notices {
     const struct input *inputs;
     uint32_t count;
@@ -54,7 +59,8 @@ static void say_input(struct notices *notices, const struct input *input)
             "The kernel dropped %" PRIu64 " packet%s from the capture %s; routing packets may be "
             "among them. Capture with a filter, or with a larger buffer (tcpdump -B).",
             input->dropped, plural(input->dropped), input->name);
-    notices->summary->incomplete |= input->damaged || input->dropped;
+    notices->summary->incomplete |=
+        input->damaged || input->dropped * FRAMES_PER_HARMLESS_DROP > input->frames;
     say_clock(notices, input);
 }
 

@@ -21,6 +21,7 @@ struct held_lsa {
 
 struct tree {
     const struct area *area;
+    uint8_t topology;
     const struct held_lsa *lsas;
     size_t lsa_count;
     struct tree_state *state;
@@ -44,7 +45,18 @@ struct calculation {
     struct calculation_state *own;
 };
 
+/* Grows the trees. The model must not hear a packet before the calculation is freed. */
+struct calculation *calculation_begin(struct linkstate *state, router_index router,
+                                      const GArray *what_if);
+/* Has the rules make their offers. */
+void calculation_run(struct calculation *calculation);
+void calculation_free(struct calculation *calculation);
+void calculation_table(struct calculation *calculation, struct route_table *out);
+
 struct path tree_path(const struct tree *tree, node_index node);
+/* The area's tree over the edges of a topology other than 0. Valid during the calculation. */
+const struct tree *calculation_topology_tree(struct calculation *calculation,
+                                             const struct area *area, uint8_t topology);
 
 /* Of two offers the lower rank wins, then the lower cost, then the lower tie_break. Equals join. */
 struct offer {
@@ -57,8 +69,13 @@ struct offer {
     const struct area *area; /* Where it was found; may be NULL. */
 };
 
+/* Negative if `a` wins. */
+int offer_compare(const struct offer *a, const struct offer *b);
+
 uint32_t calculation_destination(struct calculation *calculation, struct destination to);
 void calculation_offer(struct calculation *calculation, const struct offer *offer);
+/* Makes a ROUTE_CONNECTED offer the best, whatever others were made. */
+void calculation_connect(struct calculation *calculation, const struct offer *offer);
 /*
  * Offers each reach of each node of the tree, with its own rank and kind, at the path's cost plus
  * its own. The router's own are ROUTE_CONNECTED and beat all others; those that it only passes on
@@ -66,6 +83,8 @@ void calculation_offer(struct calculation *calculation, const struct offer *offe
  */
 void calculation_offer_reaches(struct calculation *calculation, const struct tree *tree);
 
+/* struct offer: the best so far for each destination. */
+GArray *calculation_offers(struct calculation *calculation);
 /* The best so far, or NULL. Valid until the next offer. */
 struct offer *calculation_best(struct calculation *calculation, uint32_t destination);
 /* The best for the longest prefix that holds the address, among ranks up to `rank`; or NULL. */

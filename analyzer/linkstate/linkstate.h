@@ -32,6 +32,9 @@ const GPtrArray *linkstate_ports(const struct linkstate *state);
 /* The first of a list, or NULL. */
 struct port *linkstate_link_ports(const struct linkstate *state, uint32_t link);
 struct port *linkstate_router_ports(const struct linkstate *state, router_index router);
+/* The port that last took up the address on the link, in whichever area; or NULL. */
+struct port *linkstate_port_at(const struct linkstate *state, uint32_t link,
+                               struct address address);
 /* The port that the packet is addressed to; or the only other one on its link; or NULL. */
 struct port *linkstate_addressee(const struct linkstate *state, const struct port *sender,
                                  const struct packet *packet);
@@ -50,6 +53,8 @@ bool linkstate_watches(const struct linkstate *state, router_index router, const
 struct lsa *linkstate_find_lsa(const struct linkstate *state, const struct lsa_key *key);
 /* "router-LSA 10.255.0.4", "summary-LSA 10.1.0.0 of 10.255.0.2" */
 struct label linkstate_lsa_name(struct linkstate *state, const struct lsa *lsa);
+/* As the protocol's routers print it. */
+struct label linkstate_sequence_text(const struct linkstate *state, uint32_t sequence);
 /* Positive if `a` is the newer of two instances of one LSA. */
 int linkstate_compare(const struct linkstate *state, const struct lsa_instance *a,
                       const struct lsa_instance *b);
@@ -64,6 +69,8 @@ const struct lsa_content *linkstate_content(struct linkstate *state,
 
 /* The graph. */
 
+/* By a reach's number. */
+struct destination linkstate_destination(const struct linkstate *state, uint32_t number);
 node_index linkstate_node_of(const struct linkstate *state, router_index router);
 /* NO_ROUTER for a LAN. */
 router_index linkstate_node_router(const struct linkstate *state, node_index node);

@@ -45,6 +45,7 @@ struct edge {
     uint32_t local_id, remote_id; /* Interface numbers, or 0. */
     struct address local, remote; /* Interface addresses, or FAMILY_NONE. */
     uint8_t kind;                 /* enum edge_kind */
+    uint8_t topology;             /* 0, but for IS-IS's multi-topology. */
 };
 
 enum reach_flag {
@@ -61,6 +62,7 @@ struct reach {
     uint8_t kind;  /* enum route_kind, from ROUTE_INTERNAL on. */
     uint8_t rank;  /* For calculation_offer_reaches(): a lower rank wins whatever the cost. */
     uint8_t flags; /* enum reach_flag */
+    uint8_t topology;
     struct address forward; /* An external's forwarding address, or FAMILY_NONE. */
     uint32_t number;        /* Of the destination, in its model. Set by content_add_reach(). */
 };
@@ -71,8 +73,10 @@ enum node_flag {
     NODE_BORDER = 2,
     NODE_BOUNDARY = 4,
     NODE_VIRTUAL_END = 8,
-    NODE_NO_TRANSIT = 16, /* Overloaded: paths may end here, and not pass through. */
-    NODE_ATTACHED = 32,   /* IS-IS: a way out of the area. */
+    NODE_NO_TRANSIT = 16,        /* Overloaded: paths may end here, and not pass through. */
+    NODE_ATTACHED = 32,          /* IS-IS: a way out of the area. */
+    NODE_SECOND_NO_TRANSIT = 64, /* The same two, for topologies other than 0. */
+    NODE_SECOND_ATTACHED = 128,
 };
 
 struct lsa_content {
@@ -80,7 +84,6 @@ struct lsa_content {
     uint32_t length;
     /* Equal for contents of one LSA that mean the same for routing; never 0. */
     uint32_t meaning;
-    uint32_t episode; /* The one that it came in. */
     uint32_t options;
 
     /* Set by linkstate_content(). */
@@ -107,7 +110,9 @@ struct lsa_instance {
     uint32_t holders;
     /* Sequence numbers start again after a flush; a later life is newer whatever they say. */
     uint32_t life;
-    bool whole; /* Its body is known. */
+    uint32_t episode; /* In which its meaning came; counted from 1, or 0. */
+    bool whole;       /* Its body is known. */
+    bool flooded;     /* It was first seen on its way, and not in a description of a database. */
     bool expired;
     uint8_t header_length;
     uint8_t header[MAX_LSA_HEADER];
@@ -122,11 +127,12 @@ struct lsa {
     uint32_t number; /* From 0, for tables beside the model's. */
     router_index origin;
     bool link_local; /* Flooded on one link, so it is held only where that was seen. */
+    bool unsettled;  /* Watched routers may differ on its meaning. */
 
     /* The flush that ended its last life, of which copies may still be under way. */
     struct lsa_version buried;
     nanos_t buried_at;
-    nanos_t timer;
+    nanos_t timer; /* When its instances are next checked for expiry. */
 };
 
 /* Neither flushed nor expired. The instance may be NULL. */

@@ -20,6 +20,9 @@ int ospf_compare(struct lsa_version a, struct lsa_version b);
 /* RFC 2328, section 16, and RFC 3101, section 2.5. */
 void ospf_routes(struct calculation *calculation);
 
+/* A router-LSA's enum ospf_router_flag as enum node_flag, with NODE_PRESENT. */
+unsigned ospf_node_flags(uint8_t router_flags);
+
 struct label ospf_router_text(router_id id);
 struct label ospf_id_text(struct linkstate *state, const struct lsa_key *key);
 

@@ -48,6 +48,8 @@ struct linkstate_rules {
      */
     struct address (*hop_address)(struct linkstate *state, const struct first_hop *hop,
                                   enum family family);
+    /* Adds sentences for the verdict, on what the capture has and is not modelled. May be NULL. */
+    void (*remarks)(struct linkstate *state, GPtrArray *sentences);
 
     /* NULL where routers have names. */
     struct label (*router_text)(router_id id);
@@ -84,11 +86,14 @@ node_index linkstate_lan_node(struct linkstate *state, router_id id, uint32_t nu
 struct port *linkstate_hear_from(struct linkstate *state, const struct packet *packet,
                                  router_id sender, struct area *area);
 
+/* Room for a hello's neighbours (router_index), which the next hello uses again. */
+GArray *linkstate_neighbour_room(struct linkstate *state, size_t count);
 void linkstate_hear_hello(struct linkstate *state, struct port *sender, const struct packet *packet,
                           const struct hello *hello);
 /* Sets area->described at the end of an exchange. Without such packets, the rules set it. */
 void linkstate_hear_exchange(struct linkstate *state, struct port *sender,
                              const struct packet *packet, const struct exchange *exchange);
+/* It lacks the LSA's newest instance, whatever was presumed. */
 void linkstate_hear_request(struct linkstate *state, struct port *sender,
                             const struct packet *packet, const struct lsa_key *key);
 /* Both `sender` and `key` may be NULL. */

@@ -58,6 +58,12 @@ void keyset_release(struct keyset *set)
     *set = (struct keyset){0};
 }
 
+void keyset_clear(struct keyset *set)
+{
+    set->count = 0;
+    memset(set->slots, 0, ((size_t)set->mask + 1) * sizeof *set->slots);
+}
+
 /* The key's slot, or the empty one where it belongs. */
 static struct keyset_slot *probe(const struct keyset *set, const void *key, uint32_t hash)
 {

@@ -22,6 +22,8 @@ struct keyset {
 
 void keyset_init(struct keyset *set, size_t key_size);
 void keyset_release(struct keyset *set);
+/* Forgets all keys, and keeps the room. */
+void keyset_clear(struct keyset *set);
 
 /* Returns KEY_ABSENT for a key that was never added. */
 uint32_t keyset_find(const struct keyset *set, const void *key);

@@ -1,0 +1,310 @@
+/*
+ * Events are the differences between an LSA's instances. An episode starts with such a difference,
+ * and goes on while more follow and while routers take them in.
+ */
+#include "analyzer/linkstate/state.h"
+
+/* MinLSInterval can hold a consequence back for five seconds. */
+#define EPISODE_GAP (5500 * MILLISECOND)
+/* A new cost is nobody's consequence, so it starts an episode as soon as flooding has stopped. */
+#define COST_EPISODE_GAP (1500 * MILLISECOND)
+/* By its age, an instance that was born as the capture started can look this much older. */
+#define AGE_MARGIN (5 * SECOND)
+
+enum {
+    MAX_EPISODES = 100000, /* Later changes lengthen the last. */
+};
+
+nanos_t linkstate_last_change(const struct linkstate *state)
+{
+    return state->last_change;
+}
+
+void changes_touch(struct linkstate *state, router_index router)
+{
+    state->touches++;
+    state->last_change = state->model.now;
+    state->pause_untold = true;
+    if (state->model.wants_changes)
+        model_emit_change(&state->model, router, NULL);
+}
+
+/* Episodes. */
+
+/* How well an event explains those around it. */
+static int weight(const struct event *event)
+{
+    switch (event->kind) {
+    case EVENT_REBOOT:
+        return 5;
+    case EVENT_ROUTER_DOWN:
+    case EVENT_ROUTER_UP:
+        return 4;
+    case EVENT_LINK_DOWN:
+    case EVENT_LINK_UP:
+    case EVENT_LINK_COST:
+        return 3;
+    case EVENT_OTHER:
+        return 0;
+    default:
+        return event->detail ? 1 : 2;
+    }
+}
+
+static nanos_t *last_end(const struct linkstate *state)
+{
+    GArray *ends = state->episode_ends;
+    return ends->len > 0 ? &g_array_index(ends, nanos_t, ends->len - 1) : NULL;
+}
+
+static void offer_cause(struct linkstate *state, const struct event *event)
+{
+    GArray *episodes = state->model.episodes;
+    struct episode *last =
+        episodes->len > 0 ? &g_array_index(episodes, struct episode, episodes->len - 1) : NULL;
+    if (last && event->time <= last->start + EPISODE_GAP && weight(event) > weight(&last->cause))
+        last->cause = *event;
+}
+
+static void join_episode(struct linkstate *state, const struct event *event)
+{
+    nanos_t *end = last_end(state);
+    nanos_t gap = event->kind == EVENT_LINK_COST ? COST_EPISODE_GAP : EPISODE_GAP;
+    if (end && (event->time <= *end + gap || state->episode_ends->len == MAX_EPISODES)) {
+        *end = event->time;
+        offer_cause(state, event);
+        return;
+    }
+    struct episode episode = {event->time, event->time, *event};
+    if (state->last_omen.time + EPISODE_GAP >= event->time &&
+        (!end || state->last_omen.time > *end))
+        episode.cause = state->last_omen;
+    g_array_append_val(state->model.episodes, episode);
+    g_array_append_val(state->episode_ends, episode.end);
+}
+
+void changes_extend_episode(struct linkstate *state, const struct lsa_instance *instance,
+                            nanos_t since, nanos_t when)
+{
+    nanos_t *end = last_end(state);
+    if (!end)
+        return;
+    /* A router that joins later takes an old change in as part of another episode. */
+    nanos_t *own = instance->episode
+                       ? &g_array_index(state->episode_ends, nanos_t, instance->episode - 1)
+                       : end;
+    if (since <= *own + EPISODE_GAP)
+        *own = MAX(*own, when);
+    else if (since <= *end + EPISODE_GAP)
+        *end = MAX(*end, when);
+}
+
+/* Events. */
+
+static struct event stamp(const struct linkstate *state, struct event event,
+                          const struct packet *packet)
+{
+    event.time = state->model.now;
+    event.frame = packet ? packet->frame : (struct frame_ref){0};
+    return event;
+}
+
+void changes_emit(struct linkstate *state, struct event event, const struct packet *packet)
+{
+    event = stamp(state, event, packet);
+    if (event.kind <= EVENT_REBOOT) {
+        state->last_omen = event;
+        offer_cause(state, &event);
+    }
+    if (state->model.wants_events)
+        model_emit_event(&state->model, &event);
+}
+
+struct difference {
+    struct linkstate *state;
+    struct event common; /* What all its events share. */
+    bool told;
+};
+
+static void tell(struct difference *difference, const struct event *event)
+{
+    struct linkstate *state = difference->state;
+    difference->told = true;
+    if (state->model.settings->judge)
+        join_episode(state, event);
+    if (state->model.wants_events)
+        model_emit_event(&state->model, event);
+}
+
+static void tell_other(struct difference *difference, const char *detail)
+{
+    struct event event = difference->common;
+    event.kind = EVENT_OTHER;
+    event.detail = detail;
+    tell(difference, &event);
+}
+
+/* Either edge may be NULL. */
+static void tell_edge(struct difference *difference, node_index node, const struct edge *before,
+                      const struct edge *after)
+{
+    struct linkstate *state = difference->state;
+    const struct edge *edge = after ? after : before;
+    if (edge->kind == EDGE_SUMMARY || (before && after && before->cost == after->cost))
+        return;
+    struct event event = difference->common;
+    event.kind = !before ? EVENT_LINK_UP : !after ? EVENT_LINK_DOWN : EVENT_LINK_COST;
+    event.old_cost = before ? before->cost : COST_INFINITE;
+    event.new_cost = after ? after->cost : COST_INFINITE;
+    event.peer = linkstate_vertex(state, edge->to);
+    if (edge->kind == EDGE_VIRTUAL)
+        event.detail = "virtual";
+    if (linkstate_node_router(state, node) == NO_ROUTER) {
+        /* A router that joins a LAN says so itself; one that fails cannot. */
+        if (after || event.peer.router == NO_ROUTER)
+            return;
+        event.router = event.peer.router;
+        event.peer = linkstate_vertex(state, node);
+        event.old_cost = COST_INFINITE;
+    }
+    tell(difference, &event);
+}
+
+static void tell_reach(struct difference *difference, const struct reach *before,
+                       const struct reach *after)
+{
+    before = before && !(before->flags & REACH_UNREACHABLE) ? before : NULL;
+    after = after && !(after->flags & REACH_UNREACHABLE) ? after : NULL;
+    const struct reach *reach = after ? after : before;
+    if (!reach || (before && after && before->cost == after->cost))
+        return;
+    struct event event = difference->common;
+    event.kind = !before ? EVENT_PREFIX_ADDED : !after ? EVENT_PREFIX_WITHDRAWN : EVENT_PREFIX_COST;
+    event.old_cost = before ? before->cost : COST_INFINITE;
+    event.new_cost = after ? after->cost : COST_INFINITE;
+    event.to = reach->to;
+    if (reach->kind != ROUTE_INTERNAL && !event.detail)
+        event.detail = reach->kind == ROUTE_INTER_AREA ? "summary" : "external";
+    /* That a router reaches itself by name is no news. */
+    if (!reach->to.name)
+        tell(difference, &event);
+}
+
+static void tell_edges(struct difference *difference, const struct lsa_content *before,
+                       const struct lsa_content *after)
+{
+    node_index node = after->node != NO_NODE ? after->node : before->node;
+    for (size_t i = 0, j = 0; i < before->edge_count || j < after->edge_count;) {
+        int order = i == before->edge_count  ? 1
+                    : j == after->edge_count ? -1
+                                             : edge_compare(&before->edges[i], &after->edges[j]);
+        const struct edge *old = order <= 0 ? &before->edges[i++] : NULL;
+        tell_edge(difference, node, old, order >= 0 ? &after->edges[j++] : NULL);
+    }
+}
+
+static void tell_reaches(struct difference *difference, const struct lsa_content *before,
+                         const struct lsa_content *after)
+{
+    for (size_t i = 0, j = 0; i < before->reach_count || j < after->reach_count;) {
+        int order = i == before->reach_count ? 1
+                    : j == after->reach_count
+                        ? -1
+                        : reach_compare(&before->reaches[i], &after->reaches[j]);
+        const struct reach *old = order <= 0 ? &before->reaches[i++] : NULL;
+        tell_reach(difference, old, order >= 0 ? &after->reaches[j++] : NULL);
+    }
+}
+
+static void tell_flags(struct difference *difference, const struct lsa_content *before,
+                       const struct lsa_content *after)
+{
+    static const struct {
+        unsigned flag;
+        const char *set, *cleared;
+    } words[] = {
+        {NODE_BORDER, "becomes a border router", "is no longer a border router"},
+        {NODE_BOUNDARY, "becomes a boundary router", "is no longer a boundary router"},
+        {NODE_NO_TRANSIT, "refuses transit traffic", "takes transit traffic again"},
+        {NODE_ATTACHED, "offers a way out of its area", "no longer offers a way out of its area"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(words); i++)
+        if ((before->flags ^ after->flags) & words[i].flag)
+            tell_other(difference, after->flags & words[i].flag ? words[i].set : words[i].cleared);
+}
+
+static bool presents_router(const struct linkstate *state, const struct lsa_content *content)
+{
+    return content->flags & NODE_PRESENT &&
+           linkstate_node_router(state, content->node) != NO_ROUTER;
+}
+
+static void tell_difference(struct linkstate *state, const struct renewal *renewal,
+                            const struct lsa_content *before, const struct lsa_content *after)
+{
+    static const struct lsa_content nothing = {.node = NO_NODE};
+    const struct lsa *lsa = renewal->instance->lsa;
+    struct event common = {
+        .router = lsa->origin,
+        .area = area_of(state, lsa)->name,
+        .detail = renewal->packet ? NULL : "aged out",
+    };
+    struct difference difference = {state, stamp(state, common, renewal->packet)};
+    struct speaker *origin = speaker_of(state, lsa->origin);
+    if (after && presents_router(state, after) && !before && !origin->announced) {
+        origin->announced = true;
+        struct event up = difference.common;
+        up.kind = EVENT_ROUTER_UP;
+        tell(&difference, &up);
+    }
+
+    /* When a LAN's LSA is withdrawn, its routers' own LSAs tell what became of them. */
+    if (after || (before && before->edge_count > 0 && presents_router(state, before)) ||
+        (before && !(before->flags & NODE_PRESENT)))
+        tell_edges(&difference, before ? before : &nothing, after ? after : &nothing);
+    tell_reaches(&difference, before ? before : &nothing, after ? after : &nothing);
+    if (before && after)
+        tell_flags(&difference, before, after);
+    if (difference.told)
+        return;
+
+    /* Nothing to say as an event, but routes may change: the episode goes on. */
+    if (state->model.settings->judge) {
+        difference.common.kind = EVENT_OTHER;
+        difference.common.detail = after ? "changes an LSA" : "withdraws an LSA";
+        join_episode(state, &difference.common);
+    }
+}
+
+/* The first instance that a capture shows of an LSA may well be a refresh of an old one. */
+static bool is_news(const struct linkstate *state, const struct renewal *renewal)
+{
+    const struct lsa_instance *instance = renewal->instance;
+    const struct lsa_instance *previous = renewal->previous;
+    if (previous && (previous->content || !instance_is_live(previous)))
+        return true;
+    return instance->born + AGE_MARGIN >= state->model.start &&
+           (area_of(state, instance->lsa)->described ||
+            instance->version.sequence == state->rules->first_sequence);
+}
+
+void changes_renew(struct linkstate *state, struct renewal *renewal, struct lsa_content *before)
+{
+    struct lsa *lsa = renewal->instance->lsa;
+    if ((before ? before->meaning : 0) != instance_meaning(lsa->newest)) {
+        const struct lsa_content *old = before ? content_decode(state, lsa, before) : NULL;
+        const struct lsa_content *after = linkstate_content(state, lsa->newest);
+        bool matters = (old && old->node != NO_NODE) || (after && after->node != NO_NODE);
+        renewal->changed = is_news(state, renewal);
+        parts_note_change(area_of(state, lsa), old, after);
+        belief_unsettle(state, lsa);
+        changes_touch(state, NO_ROUTER);
+        if (renewal->changed && matters) {
+            tell_difference(state, renewal, old, after);
+            lsa->newest->episode = state->episode_ends->len;
+        }
+        if (after && presents_router(state, after))
+            speaker_of(state, lsa->origin)->announced = true;
+    }
+    TELL_WATCHERS(state, renewal, renewal)
+}

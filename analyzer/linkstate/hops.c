@@ -158,8 +158,9 @@ static void add_next_hops(struct linkstate *state, const struct hop *hop, enum f
             next.address = first->out->remote;
         else if (suits(first->back->local, family))
             next.address = first->back->local;
-        else if (add_heard_addresses(state, first, family, true, out) ||
-                 add_heard_addresses(state, first, family, false, out))
+        else if (!state->rules->hop_address &&
+                 (add_heard_addresses(state, first, family, true, out) ||
+                  add_heard_addresses(state, first, family, false, out)))
             return;
     }
     g_array_append_val(out, next);

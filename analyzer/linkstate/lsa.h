@@ -29,7 +29,7 @@ struct lsa_key {
 /* What tells one instance of an LSA from another. */
 struct lsa_version {
     uint32_t sequence;
-    uint16_t checksum; /* 0 where the protocol has none. */
+    uint32_t checksum; /* Or what else breaks a tie; 0 where the protocol has nothing. */
     bool flushed;      /* MaxAge, a purge, or no time to live. */
 };
 

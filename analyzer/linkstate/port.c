@@ -9,6 +9,7 @@ struct port_key {
     uint16_t area;
     uint8_t way;
     struct address address;
+    uint8_t mac[8];
 };
 
 enum {
@@ -303,6 +304,9 @@ struct port *linkstate_hear_from(struct linkstate *state, const struct packet *p
                                  router_id sender, struct area *area)
 {
     struct port_key key = {sender, packet->link, area->index, BY_ALL, packet->source};
+    /* A tap may mix links, on which a router may have one address, or none. */
+    if (packet->link_mixed || packet->source.family != FAMILY_IPV4)
+        memcpy(key.mac, packet->source_mac, sizeof packet->source_mac);
     struct port *port = find_port(state, &key);
     if (!port)
         port = add_port(state, packet, &key, area);

@@ -44,7 +44,8 @@ struct linkstate_rules {
     void (*routes)(struct calculation *calculation);
     /*
      * The neighbour's address for destinations of this family (FAMILY_NONE for names). If this is
-     * NULL or gives FAMILY_NONE, the model takes out->remote, back->local, or what hellos show.
+     * NULL or gives FAMILY_NONE, the model takes out->remote or back->local; if it is NULL, also
+     * what hellos show.
      */
     struct address (*hop_address)(struct linkstate *state, const struct first_hop *hop,
                                   enum family family);

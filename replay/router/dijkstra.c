@@ -24,8 +24,12 @@ static bool is_router(const struct node *node, destination_id id)
     return node_destination(node, id)->name[0] != '\0';
 }
 
+/* Without its fragment 0, a router's other fragments do not count. */
 static bool lists(const struct node *node, destination_id origin, destination_id neighbour)
 {
+    const struct stored_lsp *first = database_find(node, origin, 0);
+    if (!first || !first->held)
+        return false;
     for (const struct stored_lsp *lsp = database_first_fragment(node, origin); lsp;
          lsp = lsp->next_fragment)
         for (size_t i = 0; i < lsp->arc_count; i++)

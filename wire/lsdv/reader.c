@@ -3,6 +3,8 @@
 #include <glib.h>
 #include <stdalign.h>
 
+#include "wire/base/cursor.h"
+
 enum {
     ARENA_SIZE = 64 * 1024, /* Enough for an ordinary packet; more comes from the heap. */
 };
@@ -68,6 +70,37 @@ const Lsdv__Packet *lsdv_reader_read(struct lsdv_reader *reader, const uint8_t *
     *reason =
         status == LSDV_UNKNOWN_VERSION ? version_refusal(header.version) : lsdv_status_text(status);
     return packet;
+}
+
+static uint64_t take_varint(struct cursor *in)
+{
+    uint64_t value = 0;
+    for (unsigned shift = 0; shift < 64; shift += 7) {
+        uint8_t byte = take_u8(in);
+        value |= (uint64_t)(byte & 0x7f) << shift;
+        if (!(byte & 0x80))
+            break;
+    }
+    return value;
+}
+
+bool lsdv_may_hold(const uint8_t *bytes, size_t length, Lsdv__Packet__BodyCase body)
+{
+    struct cursor in = cursor_over(bytes, length);
+    cursor_skip(&in, LSDV_HEADER_LENGTH);
+    while (in.left > 0) {
+        uint64_t tag = take_varint(&in);
+        if (tag >> 3 == body)
+            return true;
+        unsigned type = tag & 7;
+        if (type == PROTOBUF_C_WIRE_TYPE_VARINT)
+            take_varint(&in);
+        else if (type == PROTOBUF_C_WIRE_TYPE_LENGTH_PREFIXED)
+            cursor_skip(&in, take_varint(&in));
+        else
+            cursor_skip(&in, type == PROTOBUF_C_WIRE_TYPE_32BIT ? 4 : 8);
+    }
+    return false;
 }
 
 struct prefix lsdv_prefix_value(const Lsdv__Prefix *prefix)

@@ -16,6 +16,9 @@ void lsdv_reader_free(struct lsdv_reader *reader);
 const Lsdv__Packet *lsdv_reader_read(struct lsdv_reader *reader, const uint8_t *bytes,
                                      size_t length, const char **reason);
 
+/* False only if it certainly holds no such body. Much cheaper than reading it. */
+bool lsdv_may_hold(const uint8_t *bytes, size_t length, Lsdv__Packet__BodyCase body);
+
 /* Of a prefix in a checked packet. */
 struct prefix lsdv_prefix_value(const Lsdv__Prefix *prefix);
 /* The message points into `prefix`. */

@@ -49,7 +49,8 @@ target_link_libraries(wire PUBLIC lsdv_static)
 
 layer_sources(sources analyzer)
 list_folder(analyzer/checks CHECK checks.inc)
-add_library(analyzer STATIC ${sources})
+include(cmake/page.cmake)
+add_library(analyzer STATIC ${sources} ${PAGE_ASSETS})
 target_link_libraries(analyzer PUBLIC wire PkgConfig::JANSSON)
 
 layer_sources(sources replay)

@@ -159,3 +159,13 @@ bool reading_options_apply(struct reading_options *options, GError **error)
     return read_timer("--update-period", options->update_period, &vector->update_period, error) &&
            read_timer("--route-timeout", options->route_timeout, &vector->timeout, error);
 }
+
+char **reading_options_inputs(const struct reading_options *options, char *const *captures)
+{
+    char *const *lists[] = {captures, options->name_files, options->key_files};
+    g_autoptr(GStrvBuilder) inputs = g_strv_builder_new();
+    for (size_t i = 0; i < G_N_ELEMENTS(lists); i++)
+        for (char *const *path = lists[i]; path && *path; path++)
+            g_strv_builder_add(inputs, *path);
+    return g_strv_builder_end(inputs);
+}

@@ -21,3 +21,6 @@ void reading_options_release(struct reading_options *options);
 
 /* Checks what was parsed, and reads the files that it names. */
 bool reading_options_apply(struct reading_options *options, GError **error);
+
+/* The captures and the files that the options name, for output_file_open(). */
+char **reading_options_inputs(const struct reading_options *options, char *const *captures);

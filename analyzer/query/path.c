@@ -199,25 +199,22 @@ static bool aim_at_address(const struct router *router, struct destination *to)
     return false;
 }
 
-bool path_aim_at_router(struct model *model, router_index router, struct destination *to)
+bool path_aim_at_router(const struct model *model, const struct topology *topology,
+                        router_index router, struct destination *to)
 {
     const struct router *aimed = model_router(model, router);
     if (model->protocol == PROTOCOL_LSDV) {
         *to = (struct destination){.name = aimed->id};
         return true;
     }
-    struct topology topology;
-    topology_init(&topology);
-    model->ops->topology(model, &topology);
     int best = -1;
-    for (size_t i = 0; i < topology.prefixes->len; i++) {
+    for (size_t i = 0; i < topology->prefixes->len; i++) {
         const struct topology_prefix *own =
-            &g_array_index(topology.prefixes, struct topology_prefix, i);
+            &g_array_index(topology->prefixes, struct topology_prefix, i);
         if (model_resolve(model, own->router) == router && fitness(aimed, own) > best) {
             best = fitness(aimed, own);
             *to = own->to;
         }
     }
-    topology_release(&topology);
     return best > 0 || aim_at_address(aimed, to) || best == 0;
 }

@@ -48,4 +48,5 @@ void path_trace(struct path *path, struct model *model, router_index from, struc
 void path_release(struct path *path);
 
 /* Where to send a packet for a router: its name, its loopback, or one of its addresses. */
-bool path_aim_at_router(struct model *model, router_index router, struct destination *to);
+bool path_aim_at_router(const struct model *model, const struct topology *topology,
+                        router_index router, struct destination *to);

@@ -7,6 +7,16 @@ enum {
     OWN_ARGUMENTS = 2,
 };
 
+static bool aim_at_router(struct model *model, router_index router, struct destination *to)
+{
+    struct topology topology;
+    topology_init(&topology);
+    model->ops->topology(model, &topology);
+    bool found = path_aim_at_router(model, &topology, router, to);
+    topology_release(&topology);
+    return found;
+}
+
 /* An address is taken as one, unless it is a router's ID: that need not be routable. */
 static bool aim(struct model *model, const char *text, struct destination *to)
 {
@@ -16,7 +26,7 @@ static bool aim(struct model *model, const char *text, struct destination *to)
     bool by_id = router != NO_ROUTER && strcmp(model_router(model, router)->id, text) == 0 &&
                  !router_has_address(model_router(model, router), to->prefix.address);
     if (router != NO_ROUTER && (by_id || !is_prefix || address_is_link_local(to->prefix.address)))
-        return path_aim_at_router(model, router, to);
+        return aim_at_router(model, router, to);
     return is_prefix && protocol_carries(model->protocol, to->prefix.address.family);
 }
 

@@ -1,0 +1,26 @@
+# Joins the report's HTML, style and scripts with d3, and writes the result as two C arrays: what
+# comes before the capture's data, and what comes after. Run with -P, given WEB, SCRIPTS and OUTPUT.
+file(READ ${WEB}/page.html page)
+file(READ ${WEB}/page.css style)
+set(script "")
+foreach(file ${SCRIPTS})
+  file(READ ${file} text)
+  string(APPEND script "${text}\n")
+endforeach()
+string(REPLACE "/*STYLE*/" "${style}" page "${page}")
+string(REPLACE "/*SCRIPT*/" "${script}" page "${page}")
+
+set(marker "/*DATA*/")
+string(FIND "${page}" "${marker}" cut)
+string(LENGTH "${marker}" length)
+math(EXPR rest "${cut} + ${length}")
+string(SUBSTRING "${page}" 0 ${cut} page_before_data)
+string(SUBSTRING "${page}" ${rest} -1 page_after_data)
+
+set(source "")
+foreach(name page_before_data page_after_data)
+  string(HEX "${${name}}" hex)
+  string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
+  string(APPEND source "static const unsigned char ${name}[] = {${bytes}};\n")
+endforeach()
+file(WRITE ${OUTPUT} "${source}")

@@ -36,7 +36,8 @@ bool reading_open(struct reading *reading, const struct reading_options *options
                   struct source_settings from, const char *at, GError **error)
 {
     reading->files = from.interfaces ? from.interfaces : from.files;
-    reading->endless = from.interfaces || from.follow;
+    reading->endless =
+        from.interfaces || from.follow || g_strv_contains((const char *const *)from.files, "-");
     if (at && g_ascii_strcasecmp(at, "end") != 0 &&
         !moment_parse(at, reading->files, &reading->until, error))
         return false;
@@ -90,7 +91,9 @@ bool reading_run(struct reading *reading, GError **error)
         catch_interrupt();
 
     enum source_step step = SOURCE_IDLE;
-    for (unsigned steps = 1; !interrupted; steps++) {
+    for (unsigned steps = 1;; steps++) {
+        if (interrupted)
+            source_stop(reading->source);
         step = analysis_step(reading->analysis, reading->source, &reading->until, error);
         if (step != SOURCE_PACKET && step != SOURCE_IDLE)
             break;
@@ -107,7 +110,8 @@ bool reading_run(struct reading *reading, GError **error)
         return false;
     }
 
-    if (step == SOURCE_END && reading->until.kind != MOMENT_END)
+    if (step == SOURCE_END && reading->until.kind != MOMENT_END &&
+        reading->analysis->start != NEVER)
         command_notice("the capture ends at %+.3f s, before --at; this is its end",
                        nanos_seconds(source_now(reading->source) - source_start(reading->source)));
     analysis_review(reading->analysis);

@@ -9,7 +9,7 @@ struct reading {
     struct source *source;
     struct analysis *analysis;
     struct moment until;
-    bool endless; /* Live or followed: Ctrl-C ends the reading, not the program. */
+    bool endless; /* Live or piped: Ctrl-C ends the reading, not the program. */
 
     /* Called after each packet and during silence, if set. Returning false ends the reading. */
     bool (*tick)(void *context);

@@ -16,11 +16,15 @@ function(test_name variable file)
   set(${variable} ${name} PARENT_SCOPE)
 endfunction()
 
+# What the tests labelled `unit` need. They are the ones that also run under the sanitizers.
+add_custom_target(unit_tests)
+
 file(GLOB_RECURSE programs CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.c)
 foreach(file ${programs})
   test_name(name ${file})
   add_executable(${name} ${file})
   target_link_libraries(${name} PRIVATE test_support)
+  add_dependencies(unit_tests ${name})
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES LABELS unit TIMEOUT 300)
 endforeach()

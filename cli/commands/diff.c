@@ -42,8 +42,9 @@ static bool read_side(struct side *side, const struct reading_options *options, 
         return false;
     reading_tell(&side->reading);
     const struct analysis *analysis = side->reading.analysis;
-    side->name = g_strdup_printf("%s%s at %+.3f s", side->files[0], side->files[1] ? ", ..." : "",
-                                 nanos_seconds(analysis->now - analysis->start));
+    side->name = g_strdup_printf(
+        "%s%s at %+.3f s", side->files[0], side->files[1] ? ", ..." : "",
+        analysis->start == NEVER ? 0 : nanos_seconds(analysis->now - analysis->start));
     return true;
 }
 

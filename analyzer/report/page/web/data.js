@@ -73,7 +73,10 @@ class Network {
     this.findings = REPORT.findings.filter((finding) => finding.protocol === data.protocol);
     this.episodes = REPORT.episodes.filter((episode) => episode.protocol === data.protocol);
 
-    /** Each router's parts: RIP addresses that were known apart at first. @type {Map<string, Router[]>} */
+    /**
+     * Each router's parts: RIP addresses that were known apart at first.
+     * @type {Map<string, Router[]>}
+     */
     this.parts = new Map();
     data.routers.forEach((router, index) => {
       const parts = this.parts.get(String(router.whole)) ?? [];
@@ -86,12 +89,18 @@ class Network {
     this.cursors = new Map();
   }
 
-  /** The last moment at or before a time; -1 before the first. @param {number} time */
+  /**
+   * The last moment at or before a time; -1 before the first.
+   * @param {number} time
+   */
   momentAt(time) {
     return d3.bisectRight(this.times, time + TIME_SLACK) - 1;
   }
 
-  /** In seconds into the capture. @type {(span: Span) => [number, number]} */
+  /**
+   * In seconds into the capture.
+   * @type {(span: Span) => [number, number]}
+   */
   extent(span) {
     const start = span.start === null ? this.duration : span.start - REPORT.start;
     return [start, span.end === null ? this.duration : span.end - REPORT.start];
@@ -112,7 +121,10 @@ class Network {
     return this.router(vertex)?.label ?? (vertex === "-" ? "unknown" : vertex.slice(1));
   }
 
-  /** By label, ID or address. @param {string} text */
+  /**
+   * By label, ID or address.
+   * @param {string} text
+   */
   find(text) {
     return this.routers.find((vertex) => {
       const router = /** @type {Router} */ (this.router(vertex));
@@ -124,14 +136,21 @@ class Network {
   eachChange(step, visit) {
     for (let i = 1; i < step.length; i += 3) {
       const text = step[i + 2];
-      visit(this.data.pool[Number(step[i])], text === null ? null : { number: step[i + 1], text: this.data.pool[text] });
+      visit(
+        this.data.pool[Number(step[i])],
+        text === null ? null : { number: step[i + 1], text: this.data.pool[text] },
+      );
     }
   }
 
-  /** The table at a moment. It is reused by the next call for the same track. @type {(track: Track, moment: number) => Table} */
+  /**
+   * The table at a moment. It is reused by the next call for the same track.
+   * @type {(track: Track, moment: number) => Table}
+   */
   at(track, moment) {
     let cursor = this.cursors.get(track);
-    if (!cursor || (cursor.steps > 0 && Number(track[cursor.steps - 1][0]) > moment)) cursor = { steps: 0, table: new Map() };
+    if (!cursor || (cursor.steps > 0 && Number(track[cursor.steps - 1][0]) > moment))
+      cursor = { steps: 0, table: new Map() };
     this.cursors.set(track, cursor);
     const table = cursor.table;
     for (; cursor.steps < track.length && Number(track[cursor.steps][0]) <= moment; cursor.steps++)
@@ -139,7 +158,10 @@ class Network {
     return table;
   }
 
-  /** The track that holds a router's table at a moment. @type {(router: string, name: TableName, moment: number) => Track} */
+  /**
+   * The track that holds a router's table at a moment.
+   * @type {(router: string, name: TableName, moment: number) => Track}
+   */
   track(router, name, moment) {
     const tracks = (this.parts.get(router) ?? []).map((part) => part.tables?.[name] ?? []);
     return tracks.find((track) => this.at(track, moment).size > 0) ?? tracks[0] ?? [];
@@ -150,11 +172,15 @@ class Network {
     return this.at(this.track(router, name, moment), moment);
   }
 
-  /** A route's type and next hops. @param {Row} row */
+  /**
+   * A route's type and next hops.
+   * @param {Row} row
+   */
   route(row) {
     const [type, ...fields] = row.text.split("\t");
     const hops = [];
-    for (let i = 0; i < fields.length; i += 2) hops.push({ router: this.whole(fields[i]), address: fields[i + 1] });
+    for (let i = 0; i < fields.length; i += 2)
+      hops.push({ router: this.whole(fields[i]), address: fields[i + 1] });
     return { type, hops };
   }
 
@@ -165,11 +191,15 @@ class Network {
     return address === "-" || address === label ? label : `${label} (${address})`;
   }
 
-  /** Each router's standing; one that is not there has not been heard of. @param {number} moment */
+  /**
+   * Each router's standing; one that is not there has not been heard of.
+   * @param {number} moment
+   */
   standings(moment) {
     /** @type {Map<string, string>} */
     const standings = new Map();
-    for (const [router, row] of this.at(this.data.standings, moment)) standings.set(this.whole(router), row.text);
+    for (const [router, row] of this.at(this.data.standings, moment))
+      standings.set(this.whole(router), row.text);
     return standings;
   }
 }

@@ -14,7 +14,8 @@ function followRoutes(network, moment, from, aims) {
   /** @type {(router: string, earlier: Stop[]) => void} */
   function visit(router, earlier) {
     const table = network.table(router, "routes", moment);
-    const destination = standings.get(router) === "down" ? null : aims.find((aim) => table.has(aim)) ?? null;
+    const destination =
+      standings.get(router) === "down" ? null : (aims.find((aim) => table.has(aim)) ?? null);
     const row = destination === null ? undefined : table.get(destination);
     const stops = [...earlier, { router, destination, cost: row?.number ?? null }];
     const route = row && network.route(row);
@@ -22,19 +23,27 @@ function followRoutes(network, moment, from, aims) {
     else if (!network.router(router)?.tables) branches.push({ stops, outcome: "unknown" });
     else if (!route || route.type === "discard") branches.push({ stops, outcome: "black hole" });
     else if (route.hops.length === 0) branches.push({ stops, outcome: "delivered" });
-    else for (const next of new Set(route.hops.map((hop) => hop.router))) if (branches.length < MAX_BRANCHES) visit(next, stops);
+    else
+      for (const next of new Set(route.hops.map((hop) => hop.router)))
+        if (branches.length < MAX_BRANCHES) visit(next, stops);
   }
   visit(from, []);
   return branches;
 }
 
-/** The picked path's branches. @param {View} view */
+/**
+ * The picked path's branches.
+ * @param {View} view
+ */
 function pickedPath({ network, moment, router, target }) {
   if (router === null || target === null) return [];
   return followRoutes(network, moment, router, network.router(target)?.aims ?? []);
 }
 
-/** The hops of the loops that the analyzer found, as far as the tables have them now. @param {View} view */
+/**
+ * The hops of the loops that the analyzer found, as far as the tables have them now.
+ * @param {View} view
+ */
 function loopHops({ network, moment, time }) {
   /** @type {[string, string][]} */
   const hops = [];
@@ -44,7 +53,8 @@ function loopHops({ network, moment, time }) {
     for (const from of finding.routers.slice(0, MAX_BRANCHES).flatMap((id) => network.find(id) ?? [])) {
       for (const destination of finding.destinations.slice(0, MAX_BRANCHES)) {
         for (const { stops, outcome } of followRoutes(network, moment, from, [destination]))
-          if (outcome === "loop" && stops[stops.length - 1].router === from) hops.push([from, stops[1].router]);
+          if (outcome === "loop" && stops[stops.length - 1].router === from)
+            hops.push([from, stops[1].router]);
       }
     }
   }

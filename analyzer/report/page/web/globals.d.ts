@@ -1,11 +1,16 @@
 // The parts of d3 that the page uses.
-interface Point { x: number; y: number }
+interface Point {
+  x: number;
+  y: number;
+}
 interface ZoomTransform extends Point {
   k: number;
   translate(x: number, y: number): ZoomTransform;
   scale(k: number): ZoomTransform;
 }
-interface D3Selection { on(type: string, listener: null): D3Selection }
+interface D3Selection {
+  on(type: string, listener: null): D3Selection;
+}
 interface Zoom {
   (selection: D3Selection): void;
   scaleExtent(extent: [number, number]): Zoom;
@@ -13,7 +18,10 @@ interface Zoom {
   transform(selection: D3Selection, transform: ZoomTransform): void;
   scaleBy(selection: D3Selection, factor: number): void;
 }
-interface Force { strength(strength: number): Force; distance(distance: number): Force }
+interface Force {
+  strength(strength: number): Force;
+  distance(distance: number): Force;
+}
 interface Simulation {
   force(name: string, force: Force): Simulation;
   alphaDecay(decay: number): Simulation;

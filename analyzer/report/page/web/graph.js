@@ -16,7 +16,10 @@ const STANDINGS = {
 const edgeKey = (a, b) => (a < b ? `${a}\t${b}` : `${b}\t${a}`);
 
 /** @type {(sign: string) => SVGElement[]} */
-const routerShape = (sign) => [svg("circle", { class: "shape", r: NODE_RADIUS }), svg("text", { class: "sign" }, [sign])];
+const routerShape = (sign) => [
+  svg("circle", { class: "shape", r: NODE_RADIUS }),
+  svg("text", { class: "sign" }, [sign]),
+];
 
 class Graph {
   /** @param {View} view */
@@ -28,13 +31,28 @@ class Graph {
     /** @type {Set<string>} */
     this.areas = new Set();
     this.findEdges();
-    const vertices = [...new Set([...this.network.routers, ...[...this.edges.values()].flatMap((edge) => edge.ends)])];
-    this.places = layOut(vertices, [...this.edges.values()].map((edge) => edge.ends));
+    const vertices = [
+      ...new Set([...this.network.routers, ...[...this.edges.values()].flatMap((edge) => edge.ends)]),
+    ];
+    this.places = layOut(
+      vertices,
+      [...this.edges.values()].map((edge) => edge.ends),
+    );
     this.nodes = new Map(vertices.map((vertex) => [vertex, this.makeNode(vertex)]));
 
     this.canvas = byId("graph");
-    refill(this.canvas, [svg("g", {}, [...this.edges.values()].map((edge) => edge.element)), svg("g", {}, [...this.nodes.values()])]);
-    this.zoom = d3.zoom().scaleExtent([0.01, 20]).on("zoom", () => this.place());
+    refill(this.canvas, [
+      svg(
+        "g",
+        {},
+        [...this.edges.values()].map((edge) => edge.element),
+      ),
+      svg("g", {}, [...this.nodes.values()]),
+    ]);
+    this.zoom = d3
+      .zoom()
+      .scaleExtent([0.01, 20])
+      .on("zoom", () => this.place());
     this.zoom(d3.select(this.canvas));
     d3.select(this.canvas).on("dblclick.zoom", null);
     this.drawLegend();
@@ -44,12 +62,24 @@ class Graph {
     for (const step of this.network.data.links) {
       this.network.eachChange(step, (key) => {
         const [from, to, area] = key.split("\t");
-        const ends = /** @type {[string, string]} */ ([this.network.whole(from), this.network.whole(to)].sort());
+        const ends = /** @type {[string, string]} */ (
+          [this.network.whole(from), this.network.whole(to)].sort()
+        );
         if (area !== "-") this.areas.add(area);
         if (ends[0] === ends[1] || this.edges.has(edgeKey(...ends))) return;
         const [line, marks] = [svg("line"), svg("g")];
         const element = svg("g", {}, [line, marks]);
-        this.edges.set(edgeKey(...ends), { ends, element, line, marks, born: Number(step[0]), costs: [], areas: new Set(), twoWay: false, arrows: [] });
+        this.edges.set(edgeKey(...ends), {
+          ends,
+          element,
+          line,
+          marks,
+          born: Number(step[0]),
+          costs: [],
+          areas: new Set(),
+          twoWay: false,
+          arrows: [],
+        });
       });
     }
     this.areas = new Set([...this.areas].sort(naturally));
@@ -58,40 +88,65 @@ class Graph {
   /** @param {string} vertex */
   makeNode(vertex) {
     const router = this.network.router(vertex);
-    const name = svg("text", { class: "name", y: NODE_RADIUS + (router ? 14 : 6) }, [this.network.label(vertex)]);
-    if (!router) return svg("g", { class: "node lan" }, [svg("rect", { class: "shape", x: -12, y: -3, width: 24, height: 6 }), name]);
-    const node = svg("g", { tabindex: 0, role: "button", "aria-label": router.label, "data-router": router.id }, [
-      svg("circle", { class: "ring", r: NODE_RADIUS + 4 }), ...routerShape(""), name,
+    const name = svg("text", { class: "name", y: NODE_RADIUS + (router ? 14 : 6) }, [
+      this.network.label(vertex),
     ]);
-    node.addEventListener("click", (event) => this.view.pick(vertex, event.shiftKey || event.ctrlKey || event.metaKey || this.view.tab === "path"));
-    node.addEventListener("keydown", (event) => event.key === "Enter" && this.view.pick(vertex, event.shiftKey));
+    if (!router)
+      return svg("g", { class: "node lan" }, [
+        svg("rect", { class: "shape", x: -12, y: -3, width: 24, height: 6 }),
+        name,
+      ]);
+    const node = svg(
+      "g",
+      { tabindex: 0, role: "button", "aria-label": router.label, "data-router": router.id },
+      [svg("circle", { class: "ring", r: NODE_RADIUS + 4 }), ...routerShape(""), name],
+    );
+    node.addEventListener("click", (event) =>
+      this.view.pick(vertex, event.shiftKey || event.ctrlKey || event.metaKey || this.view.tab === "path"),
+    );
+    node.addEventListener(
+      "keydown",
+      (event) => event.key === "Enter" && this.view.pick(vertex, event.shiftKey),
+    );
     return node;
   }
 
   /** @param {string | undefined} area */
   areaStyle(area) {
     const index = [...this.areas].indexOf(area ?? "");
-    return this.areas.size > 1 && index >= 0 ? `--area: ${PALETTE[(index + PALETTE.length - 1) % PALETTE.length]}` : "";
+    return this.areas.size > 1 && index >= 0
+      ? `--area: ${PALETTE[(index + PALETTE.length - 1) % PALETTE.length]}`
+      : "";
   }
 
   drawLegend() {
     /** @type {(shape: SVGElement, text: string) => HTMLElement} */
-    const item = (shape, text) => html("span", {}, [svg("svg", { width: 22, height: 18, viewBox: "-13 -12 26 24" }, [shape]), text]);
+    const item = (shape, text) =>
+      html("span", {}, [svg("svg", { width: 22, height: 18, viewBox: "-13 -12 26 24" }, [shape]), text]);
     /** @type {(kind: string, style?: string) => SVGElement} */
     const line = (kind, style = "") => svg("line", { class: `edge ${kind}`, x1: -13, x2: 13, style });
     const inferred = this.network.data.routers.some((router) => !router.seen);
     refill(byId("legend"), [
       ...["current", "behind", "looping", "down"].map((standing) =>
-        item(svg("g", { class: `node ${standing}` }, routerShape(STANDINGS[standing].sign)), STANDINGS[standing].text)),
+        item(
+          svg("g", { class: `node ${standing}` }, routerShape(STANDINGS[standing].sign)),
+          STANDINGS[standing].text,
+        ),
+      ),
       ...(inferred ? [item(svg("g", { class: "node inferred" }, routerShape("")), "inferred")] : []),
       item(line("one-way"), "one end lists it"),
       item(line("absent"), "link gone"),
-      ...(this.areas.size > 1 ? [...this.areas].slice(0, PALETTE.length).map((area) => item(line("", this.areaStyle(area)), `area ${area}`)) : []),
+      ...(this.areas.size > 1
+        ? [...this.areas]
+            .slice(0, PALETTE.length)
+            .map((area) => item(line("", this.areaStyle(area)), `area ${area}`))
+        : []),
     ]);
   }
 
   readLinks() {
-    for (const edge of this.edges.values()) Object.assign(edge, { costs: [[], []], areas: new Set(), twoWay: false, arrows: [] });
+    for (const edge of this.edges.values())
+      Object.assign(edge, { costs: [[], []], areas: new Set(), twoWay: false, arrows: [] });
     for (const [key, row] of this.network.at(this.network.data.links, this.view.moment)) {
       const [from, to, area] = key.split("\t");
       const edge = this.edges.get(edgeKey(this.network.whole(from), this.network.whole(to)));
@@ -102,7 +157,10 @@ class Graph {
     }
   }
 
-  /** Puts arrows on the edge between two vertices, or on the two across their LAN. @type {(hops: [string, string][]) => Set<Edge>} */
+  /**
+   * Puts arrows on the edge between two vertices, or on the two across their LAN.
+   * @type {(hops: [string, string][]) => Set<Edge>}
+   */
   markHops(hops) {
     const lans = [...this.nodes.keys()].filter((vertex) => !this.network.router(vertex));
     /** @type {(a: string, b: string) => boolean} */
@@ -110,8 +168,15 @@ class Graph {
     /** @type {Set<Edge>} */
     const marked = new Set();
     for (const [from, to] of hops) {
-      const lan = joined(from, to) ? undefined : lans.find((vertex) => joined(from, vertex) && joined(vertex, to));
-      for (const [a, b] of lan ? [[from, lan], [lan, to]] : [[from, to]]) {
+      const lan = joined(from, to)
+        ? undefined
+        : lans.find((vertex) => joined(from, vertex) && joined(vertex, to));
+      for (const [a, b] of lan
+        ? [
+            [from, lan],
+            [lan, to],
+          ]
+        : [[from, to]]) {
         const edge = this.edges.get(edgeKey(a, b));
         if (!edge) continue;
         edge.arrows[edge.ends.indexOf(a)] = true;
@@ -121,13 +186,21 @@ class Graph {
     return marked;
   }
 
-  /** The picked path, or the picked router's shortest-path tree. @returns {[string, string][]} */
+  /**
+   * The picked path, or the picked router's shortest-path tree.
+   * @returns {[string, string][]}
+   */
   shownHops() {
     const { router, tab, moment } = this.view;
     if (tab === "path")
-      return pickedPath(this.view).flatMap(({ stops }) => stops.slice(1).map((stop, i) => /** @type {[string, string]} */ ([stops[i].router, stop.router])));
+      return pickedPath(this.view).flatMap(({ stops }) =>
+        stops.slice(1).map((stop, i) => /** @type {[string, string]} */ ([stops[i].router, stop.router])),
+      );
     if (router === null || tab !== "tree") return [];
-    return [...this.network.table(router, "tree", moment)].map(([key, row]) => [row.text, key.split("\t")[1]]);
+    return [...this.network.table(router, "tree", moment)].map(([key, row]) => [
+      row.text,
+      key.split("\t")[1],
+    ]);
   }
 
   draw() {
@@ -136,7 +209,8 @@ class Graph {
     const loops = loopHops(view);
     const [looping, used] = [this.markHops(loops), this.markHops(this.shownHops())];
     for (const edge of this.edges.values()) {
-      const presence = edge.areas.size > 0 ? (edge.twoWay ? "" : "one-way") : view.moment < edge.born ? "unborn" : "absent";
+      const presence =
+        edge.areas.size > 0 ? (edge.twoWay ? "" : "one-way") : view.moment < edge.born ? "unborn" : "absent";
       fill(edge.element, {
         class: `edge ${presence} ${used.has(edge) ? "used" : ""} ${looping.has(edge) ? "looping" : ""}`,
         style: this.areaStyle([...edge.areas][0]),
@@ -149,25 +223,41 @@ class Graph {
     /** @type {Map<string, number>} */
     const census = new Map();
     for (const vertex of network.routers) {
-      const [router, node] = [/** @type {Router} */ (network.router(vertex)), /** @type {SVGElement} */ (this.nodes.get(vertex))];
+      const [router, node] = [
+        /** @type {Router} */ (network.router(vertex)),
+        /** @type {SVGElement} */ (this.nodes.get(vertex)),
+      ];
       const standing = standings.get(vertex) ?? "unborn";
       const picked = vertex === view.router || (view.tab === "path" && vertex === view.target);
-      fill(node, { class: `node ${standing} ${router.seen ? "" : "inferred"} ${picked ? "picked" : ""} ${named.has(router.id) ? "named" : ""}` });
+      fill(node, {
+        class: `node ${standing} ${router.seen ? "" : "inferred"} ${picked ? "picked" : ""} ${named.has(router.id) ? "named" : ""}`,
+      });
       node.children[2].textContent = STANDINGS[standing].sign;
       census.set(standing, (census.get(standing) ?? 0) + 1);
     }
-    byId("census").textContent = Object.entries(STANDINGS).flatMap(([key, { text }]) => (census.has(key) ? `${census.get(key)} ${text}` : [])).join(", ");
+    byId("census").textContent = Object.entries(STANDINGS)
+      .flatMap(([key, { text }]) => (census.has(key) ? `${census.get(key)} ${text}` : []))
+      .join(", ");
     this.place();
   }
 
-  /** One cost in the middle if both ends agree; else each end's own, beside it. @type {(edge: Edge, a: Point, b: Point) => SVGElement[]} */
+  /**
+   * One cost in the middle if both ends agree; else each end's own, beside it.
+   * @type {(edge: Edge, a: Point, b: Point) => SVGElement[]}
+   */
   edgeMarks(edge, a, b) {
     /** @type {(share: number) => Point} */
     const along = (share) => ({ x: a.x + (b.x - a.x) * share, y: a.y + (b.y - a.y) * share });
     const [forth, back] = edge.costs.map((costs) => costs.map(costText).sort(naturally).join(", "));
     const lan = edge.ends.some((end) => !this.network.router(end));
     /** @type {[number, string][]} */
-    const labels = forth === back || lan ? [[0.5, forth || back]] : [[0.27, forth], [0.73, back]];
+    const labels =
+      forth === back || lan
+        ? [[0.5, forth || back]]
+        : [
+            [0.27, forth],
+            [0.73, back],
+          ];
     const marks = labels.map(([share, text]) => svg("text", { ...along(share) }, [text]));
     const near = edge.ends.includes(this.view.router ?? "");
     if (this.areas.size > 1 && (near || this.edges.size <= 30) && edge.areas.size > 0)
@@ -177,7 +267,13 @@ class Graph {
     const gap = (NODE_RADIUS + 5) / Math.max(Math.hypot(b.x - a.x, b.y - a.y), 1);
     edge.arrows.forEach((_, from) => {
       const tip = along(from === 0 ? 1 - gap : gap);
-      marks.push(svg("path", { class: "arrow", d: "M2 0l-12 6v-12z", transform: `translate(${tip.x} ${tip.y}) rotate(${degrees + 180 * from})` }));
+      marks.push(
+        svg("path", {
+          class: "arrow",
+          d: "M2 0l-12 6v-12z",
+          transform: `translate(${tip.x} ${tip.y}) rotate(${degrees + 180 * from})`,
+        }),
+      );
     });
     return marks;
   }
@@ -209,15 +305,28 @@ class Graph {
     }
   }
 
-  /** Brings these vertices into the middle; all of them by default. @param {string[]} vertices */
+  /**
+   * Brings these vertices into the middle; all of them by default.
+   * @param {string[]} vertices
+   */
   fit(vertices = [...this.places.keys()]) {
     const places = vertices.flatMap((vertex) => this.places.get(vertex) ?? []);
     if (places.length === 0) return;
-    const [[left, right], [top, bottom]] = [d3.extent(places.map(({ x }) => x)), d3.extent(places.map(({ y }) => y))];
+    const [[left, right], [top, bottom]] = [
+      d3.extent(places.map(({ x }) => x)),
+      d3.extent(places.map(({ y }) => y)),
+    ];
     const { clientWidth: width, clientHeight: height } = this.canvas;
-    const scale = Math.min((width - 120) / (right - left), (height - 60) / (bottom - top), places.length > 1 ? 2 : 1.2);
+    const scale = Math.min(
+      (width - 120) / (right - left),
+      (height - 60) / (bottom - top),
+      places.length > 1 ? 2 : 1.2,
+    );
     const transform = d3.zoomIdentity.translate(width / 2, height / 2 - 6).scale(Math.max(scale, 0.01));
-    this.zoom.transform(d3.select(this.canvas), transform.translate(-(left + right) / 2, -(top + bottom) / 2));
+    this.zoom.transform(
+      d3.select(this.canvas),
+      transform.translate(-(left + right) / 2, -(top + bottom) / 2),
+    );
   }
 
   /** @param {number} factor */

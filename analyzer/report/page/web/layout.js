@@ -25,33 +25,56 @@ function crossings(joints) {
   return count;
 }
 
-/** Turns the picture so that it is longest from left to right, as screens are. @param {Place[]} places */
+/**
+ * Turns the picture so that it is longest from left to right, as screens are.
+ * @param {Place[]} places
+ */
 function layFlat(places) {
   /** @type {(value: (place: Place) => number) => number} */
   const mean = (value) => places.reduce((sum, place) => sum + value(place), 0) / places.length;
   const centre = { x: mean((place) => place.x), y: mean((place) => place.y) };
   for (const place of places) Object.assign(place, { x: place.x - centre.x, y: place.y - centre.y });
-  const angle = -Math.atan2(2 * mean(({ x, y }) => x * y), mean(({ x, y }) => x * x - y * y)) / 2;
+  const angle =
+    -Math.atan2(
+      2 * mean(({ x, y }) => x * y),
+      mean(({ x, y }) => x * x - y * y),
+    ) / 2;
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-  for (const place of places) Object.assign(place, { x: place.x * cos - place.y * sin, y: place.x * sin + place.y * cos });
+  for (const place of places)
+    Object.assign(place, { x: place.x * cos - place.y * sin, y: place.x * sin + place.y * cos });
 }
 
 /** @type {(vertices: string[], pairs: [string, string][], seed: number) => {places: Map<string, Place>, joints: Joint[]}} */
 function simulate(vertices, pairs, seed) {
   const random = seededRandom(seed);
   const spread = LINK_LENGTH * Math.sqrt(vertices.length);
-  const places = new Map(vertices.map((vertex) => [vertex, { vertex, x: (random() - 0.5) * spread, y: (random() - 0.5) * spread }]));
-  const joints = pairs.map(([a, b]) => /** @type {Joint} */ ({ source: places.get(a), target: places.get(b) }));
+  const places = new Map(
+    vertices.map((vertex) => [
+      vertex,
+      { vertex, x: (random() - 0.5) * spread, y: (random() - 0.5) * spread },
+    ]),
+  );
+  const joints = pairs.map(
+    ([a, b]) => /** @type {Joint} */ ({ source: places.get(a), target: places.get(b) }),
+  );
   const ticks = vertices.length > 3000 ? 30 : vertices.length > 400 ? 80 : 250;
-  const simulation = d3.forceSimulation([...places.values()]).stop().alphaDecay(1 - 0.002 ** (1 / ticks));
-  simulation.force("link", d3.forceLink(joints).distance(LINK_LENGTH)).force("charge", d3.forceManyBody().strength(-700));
+  const simulation = d3
+    .forceSimulation([...places.values()])
+    .stop()
+    .alphaDecay(1 - 0.002 ** (1 / ticks));
+  simulation
+    .force("link", d3.forceLink(joints).distance(LINK_LENGTH))
+    .force("charge", d3.forceManyBody().strength(-700));
   simulation.force("x", d3.forceX(0).strength(0.03)).force("y", d3.forceY(0).strength(0.03));
   if (vertices.length <= 400) simulation.force("collide", d3.forceCollide(LINK_LENGTH * 0.4));
   simulation.tick(ticks);
   return { places, joints };
 }
 
-/** A small network is laid out from several starts, and the clearest is kept. @type {(vertices: string[], pairs: [string, string][]) => Map<string, Place>} */
+/**
+ * A small network is laid out from several starts, and the clearest is kept.
+ * @type {(vertices: string[], pairs: [string, string][]) => Map<string, Place>}
+ */
 function layOut(vertices, pairs) {
   const tries = pairs.length <= 40 ? 12 : pairs.length <= 250 ? 3 : 1;
   let best = simulate(vertices, pairs, 1);

@@ -4,12 +4,18 @@
 function openNetwork(network) {
   const view = new View(network);
   const [graph, timeline] = [new Graph(view), new Timeline(view)];
-  for (const part of [graph, timeline, new Panel(view), new Plot(view)]) view.listeners.push(() => part.draw());
+  for (const part of [graph, timeline, new Panel(view), new Plot(view)])
+    view.listeners.push(() => part.draw());
 
-  refill(byId("router-names"), network.routers.map((router) => html("option", { value: network.label(router) })));
+  refill(
+    byId("router-names"),
+    network.routers.map((router) => html("option", { value: network.label(router) })),
+  );
   field("search").onchange = () => {
     const text = field("search").value.trim();
-    const router = network.find(text) ?? network.routers.find((each) => network.label(each).toLowerCase().includes(text.toLowerCase()));
+    const router =
+      network.find(text) ??
+      network.routers.find((each) => network.label(each).toLowerCase().includes(text.toLowerCase()));
     field("search").setCustomValidity(router === undefined ? "No such router" : "");
     if (!field("search").reportValidity() || !text || router === undefined) return;
     view.pick(router, false);
@@ -36,7 +42,10 @@ function main() {
     open.graph.fit();
   });
   byId("protocols").hidden = networks.length < 2;
-  refill(byId("protocol"), networks.map((network, i) => html("option", { value: i }, [network.data.protocol])));
+  refill(
+    byId("protocol"),
+    networks.map((network, i) => html("option", { value: i }, [network.data.protocol])),
+  );
   let open = openNetwork(networks[0]);
 
   /** @param {number} index */

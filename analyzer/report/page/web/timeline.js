@@ -6,18 +6,27 @@ const PLAY_STEP_MILLISECONDS = 250;
 /** A longer history is played several moments at a time. */
 const MAX_PLAY_STEPS = 160;
 
-/** Where a time lies on the timeline or the plot. @type {(view: View, canvas: Element) => (time: number) => number} */
+/**
+ * Where a time lies on the timeline or the plot.
+ * @type {(view: View, canvas: Element) => (time: number) => number}
+ */
 function timeScale({ window: [from, to] }, canvas) {
   const width = canvas.clientWidth - AXIS_MARGIN.left - AXIS_MARGIN.right;
-  return (time) => AXIS_MARGIN.left + (width * (Math.min(Math.max(time, from), to) - from)) / (to - from || 1);
+  return (time) =>
+    AXIS_MARGIN.left + (width * (Math.min(Math.max(time, from), to) - from)) / (to - from || 1);
 }
 
-/** Dragging moves in time, and the wheel zooms. @type {(view: View, canvas: HTMLElement) => void} */
+/**
+ * Dragging moves in time, and the wheel zooms.
+ * @type {(view: View, canvas: HTMLElement) => void}
+ */
 function makeDraggable(view, canvas) {
   /** @param {MouseEvent} event */
   const timeAt = (event) => {
     const [from, to] = view.window;
-    const share = (event.clientX - canvas.getBoundingClientRect().left - AXIS_MARGIN.left) / (canvas.clientWidth - AXIS_MARGIN.left - AXIS_MARGIN.right);
+    const share =
+      (event.clientX - canvas.getBoundingClientRect().left - AXIS_MARGIN.left) /
+      (canvas.clientWidth - AXIS_MARGIN.left - AXIS_MARGIN.right);
     return from + (to - from) * Math.min(Math.max(share, 0), 1);
   };
   canvas.onpointerdown = (event) => {
@@ -71,7 +80,9 @@ class Timeline {
   /** @param {1 | -1} direction */
   stepEpisode(direction) {
     const { network, time } = this.view;
-    const beyond = network.episodes.filter((episode) => (network.extent(episode)[0] - time) * direction > TIME_SLACK);
+    const beyond = network.episodes.filter(
+      (episode) => (network.extent(episode)[0] - time) * direction > TIME_SLACK,
+    );
     const episode = direction > 0 ? beyond[0] : beyond[beyond.length - 1];
     if (episode) this.view.focus(episode);
   }
@@ -87,10 +98,13 @@ class Timeline {
       PageDown: () => this.stepEpisode(1),
       Home: () => view.goTo(0),
       End: () => view.goTo(view.network.duration),
-      Escape: () => Object.assign(view, { router: null, target: null, finding: null, tab: "routes" }).changed(),
+      Escape: () =>
+        Object.assign(view, { router: null, target: null, finding: null, tab: "routes" }).changed(),
       " ": () => byId("play").click(),
     };
-    const typing = /** @type {Element} */ (event.target).matches(event.key === " " ? "input, select, button" : "input, select");
+    const typing = /** @type {Element} */ (event.target).matches(
+      event.key === " " ? "input, select, button" : "input, select",
+    );
     if (typing || event.altKey || event.ctrlKey || event.metaKey || !actions[event.key]) return;
     event.preventDefault();
     actions[event.key]();
@@ -99,7 +113,10 @@ class Timeline {
   /** Plays the changes inside the window at an even pace, since they come in bursts of milliseconds. */
   play() {
     const { view } = this;
-    const { network, window: [from, to] } = view;
+    const {
+      network,
+      window: [from, to],
+    } = view;
     const last = network.momentAt(to);
     const stride = Math.max(1, Math.ceil((last - network.momentAt(from)) / MAX_PLAY_STEPS));
     if (view.moment >= last) view.goTo(from);
@@ -116,19 +133,36 @@ class Timeline {
     byId("play").textContent = "Play";
   }
 
-  /** One path for all the spans, since a day's capture has thousands. @type {(spans: Span[], kind: string, y: number, height: number) => SVGElement} */
+  /**
+   * One path for all the spans, since a day's capture has thousands.
+   * @type {(spans: Span[], kind: string, y: number, height: number) => SVGElement}
+   */
   bars(spans, kind, y, height) {
     const [x, [from, to]] = [timeScale(this.view, this.canvas), this.view.window];
-    const shown = spans.map((span) => this.view.network.extent(span)).filter(([start, end]) => end >= from && start <= to);
-    const outlines = shown.map(([start, end]) => `M${Math.round(x(start))} ${y}v${height}h${Math.max(Math.round(x(end) - x(start)), 3)}v${-height}z`);
+    const shown = spans
+      .map((span) => this.view.network.extent(span))
+      .filter(([start, end]) => end >= from && start <= to);
+    const outlines = shown.map(
+      ([start, end]) =>
+        `M${Math.round(x(start))} ${y}v${height}h${Math.max(Math.round(x(end) - x(start)), 3)}v${-height}z`,
+    );
     return svg("path", { class: kind, d: [...new Set(outlines)].join("") });
   }
 
   draw() {
-    const { network, time, moment, window: [from, to] } = this.view;
+    const {
+      network,
+      time,
+      moment,
+      window: [from, to],
+    } = this.view;
     const x = timeScale(this.view, this.canvas);
-    const changes = new Set(network.times.filter((at) => at >= from && at <= to).map((at) => `M${Math.round(x(at)) + 0.5} 24v8`));
-    const faults = network.findings.filter((finding) => finding.severity !== "note" && finding.start !== null);
+    const changes = new Set(
+      network.times.filter((at) => at >= from && at <= to).map((at) => `M${Math.round(x(at)) + 0.5} 24v8`),
+    );
+    const faults = network.findings.filter(
+      (finding) => finding.severity !== "note" && finding.start !== null,
+    );
     refill(this.canvas, [
       svg("text", { class: "tick", x: 0, y: 9 }, [faults.length > 0 ? "faults" : ""]),
       svg("text", { class: "tick", x: 0, y: 22 }, ["episodes"]),
@@ -136,17 +170,27 @@ class Timeline {
       this.bars(network.episodes, "episode", 11, 13),
       svg("path", { class: "change", d: [...changes].join("") }),
       svg("line", { class: "axis", x1: x(from), x2: x(to), y1: 32, y2: 32 }),
-      ...d3.ticks(from, to, this.canvas.clientWidth / 110).map((tick) => svg("text", { class: "tick", x: x(tick), y: 45, "text-anchor": "middle" }, [`${tick} s`])),
+      ...d3
+        .ticks(from, to, this.canvas.clientWidth / 110)
+        .map((tick) =>
+          svg("text", { class: "tick", x: x(tick), y: 45, "text-anchor": "middle" }, [`${tick} s`]),
+        ),
       svg("path", { class: "cursor", d: `M${x(time)} 34V7l4 -6h-8l4 6` }),
     ]);
-    fill(this.canvas, { "aria-valuemin": 0, "aria-valuemax": network.duration, "aria-valuenow": time, "aria-valuetext": timeText(time) });
+    fill(this.canvas, {
+      "aria-valuemin": 0,
+      "aria-valuemax": network.duration,
+      "aria-valuenow": time,
+      "aria-valuetext": timeText(time),
+    });
     field("time").value = String(Number(time.toFixed(6)));
     if (from === 0 && to === network.duration) field("episodes").value = "";
 
     let told = moment;
     while (told >= 0 && !network.data.pool[network.data.moments[told][1]]) told--;
     const events = told < 0 ? "" : network.data.pool[network.data.moments[told][1]];
-    byId("happened").textContent = events && `${timeText(network.times[told])}: ${events.replaceAll("\n", "; ")}`;
+    byId("happened").textContent =
+      events && `${timeText(network.times[told])}: ${events.replaceAll("\n", "; ")}`;
     byId("happened").title = events;
   }
 }

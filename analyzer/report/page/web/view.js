@@ -5,11 +5,17 @@ class View {
   constructor(network) {
     this.network = network;
     this.time = network.duration;
-    /** The part of the capture that the timeline shows. @type {[number, number]} */
+    /**
+     * The part of the capture that the timeline shows.
+     * @type {[number, number]}
+     */
     this.window = [0, network.duration];
     /** @type {string | null} */
     this.router = null;
-    /** The far end of the path. @type {string | null} */
+    /**
+     * The far end of the path.
+     * @type {string | null}
+     */
     this.target = null;
     /** @type {TableName | "path"} */
     this.tab = "routes";
@@ -35,7 +41,10 @@ class View {
     this.changed();
   }
 
-  /** To the next or the previous recorded moment. @param {1 | -1} direction */
+  /**
+   * To the next or the previous recorded moment.
+   * @param {1 | -1} direction
+   */
   step(direction) {
     const times = this.network.times;
     const between = this.moment >= 0 && times[this.moment] < this.time - TIME_SLACK;
@@ -43,7 +52,10 @@ class View {
     this.goTo(moment < 0 ? 0 : times[Math.min(moment, times.length - 1)]);
   }
 
-  /** Zooms the timeline to a span, and goes to its start. @param {Span} span */
+  /**
+   * Zooms the timeline to a span, and goes to its start.
+   * @param {Span} span
+   */
   focus(span) {
     const [start, end] = this.network.extent(span);
     const margin = end > start ? (end - start) / 10 : Math.min(1, this.network.duration / 20);

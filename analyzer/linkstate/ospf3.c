@@ -22,10 +22,7 @@ static unsigned router_flags(const struct ospf3_router_lsa *router, enum family 
     /* The V6 bit is ignored in other address families (RFC 5838, section 2.2). */
     bool forwards = (router->options & OSPF3_OPTION_R) &&
                     (family != FAMILY_IPV6 || (router->options & OSPF3_OPTION_V6));
-    return NODE_PRESENT | (forwards ? 0 : NODE_NO_TRANSIT) |
-           (router->flags & OSPF_ROUTER_BORDER ? NODE_BORDER : 0) |
-           (router->flags & OSPF_ROUTER_BOUNDARY ? NODE_BOUNDARY : 0) |
-           (router->flags & OSPF_ROUTER_VIRTUAL ? NODE_VIRTUAL_END : 0);
+    return ospf_node_flags(router->flags) | (forwards ? 0 : NODE_NO_TRANSIT);
 }
 
 static void add_link(const struct decoding *lsa, const struct ospf3_router_link *link)

@@ -1,13 +1,6 @@
 #include "wire/ospf/lsa3.h"
 
 enum {
-    TYPE_FLOOD_IF_UNKNOWN = 0x8000,
-    TYPE_SCOPE_SHIFT = 13,
-    TYPE_SCOPE_MASK = 3,
-    TYPE_FUNCTION_MASK = 0x1fff,
-    LAST_BASE_FUNCTION = 9,
-    FIRST_IPV4_INSTANCE = 64,
-    LAST_IPV4_INSTANCE = 127,
     ROUTER_LINK_SIZE = 16,
     ROUTER_ID_SIZE = 4,
     ADDRESS_FIELD_SIZE = 16,
@@ -15,22 +8,6 @@ enum {
     EXTERNAL_HAS_FORWARDING = 0x02,
     EXTERNAL_TYPE_2 = 0x04,
 };
-
-/* Appendix A.4.2.1. */
-enum ospf3_scope ospf3_lsa_scope(uint16_t type)
-{
-    bool known = (type & TYPE_FUNCTION_MASK) <= LAST_BASE_FUNCTION;
-    unsigned scope = type >> TYPE_SCOPE_SHIFT & TYPE_SCOPE_MASK;
-    if ((!known && !(type & TYPE_FLOOD_IF_UNKNOWN)) || scope > OSPF3_SCOPE_AS)
-        return OSPF3_SCOPE_LINK;
-    return scope;
-}
-
-enum family ospf3_instance_family(uint8_t instance)
-{
-    bool ipv4 = instance >= FIRST_IPV4_INSTANCE && instance <= LAST_IPV4_INSTANCE;
-    return ipv4 ? FAMILY_IPV4 : FAMILY_IPV6;
-}
 
 /* An IPv4 address stands in the field's first four bytes (RFC 5838, sections 2.5 and 2.6). */
 static struct address take_address_field(struct cursor *in, enum family family)

@@ -17,18 +17,6 @@ enum ospf3_lsa_type {
     OSPF3_INTRA_AREA_PREFIX_LSA = 0x2009,
 };
 
-enum ospf3_scope {
-    OSPF3_SCOPE_LINK,
-    OSPF3_SCOPE_AREA,
-    OSPF3_SCOPE_AS,
-};
-
-/* How far an LSA of any type, known or not, is flooded. */
-enum ospf3_scope ospf3_lsa_scope(uint16_t type);
-
-/* The family of an instance's prefixes and forwarding addresses (RFC 5838, section 2.1). */
-enum family ospf3_instance_family(uint8_t instance);
-
 /* Appendix A.2. */
 enum {
     OSPF3_OPTION_V6 = 0x01, /* It takes part in IPv6 routing. */
@@ -38,7 +26,6 @@ enum {
 /* Appendix A.4.1.1. */
 enum {
     OSPF3_PREFIX_NO_UNICAST = 0x01,
-    OSPF3_PREFIX_LOCAL_ADDRESS = 0x02,
     OSPF3_PREFIX_PROPAGATE = 0x08,
 };
 

@@ -76,28 +76,18 @@ static void intra_area_prefix_lsa_names_its_vertex(void)
     CU_ASSERT_FALSE(ospf3_next_prefix(&lsa.prefixes, &prefix));
 }
 
-/* RFC 5838, sections 2.1, 2.3 and 2.5. */
-static void instance_64_carries_ipv4_in_a_link_lsa(void)
+/* RFC 5838, sections 2.3 and 2.5. */
+static void link_lsa_may_carry_ipv4(void)
 {
     struct cursor body = BODY(1, 0, 1, 0x12, RT3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1,
                               24, 0, 0, 0, 192, 0, 2, 0);
     struct ospf3_link_lsa lsa;
     struct ospf3_prefix prefix;
-    CU_ASSERT_EQUAL(ospf3_instance_family(63), FAMILY_IPV6);
-    CU_ASSERT(ospf3_read_link_lsa(body, ospf3_instance_family(64), &lsa));
+
+    CU_ASSERT(ospf3_read_link_lsa(body, FAMILY_IPV4, &lsa));
     CU_ASSERT_STRING_EQUAL(address_text(lsa.address).text, "192.0.2.3");
     CU_ASSERT(ospf3_next_prefix(&lsa.prefixes, &prefix));
     CU_ASSERT_STRING_EQUAL(prefix_text(prefix.prefix).text, "192.0.2.0/24");
-}
-
-/* RFC 5340, appendix A.4.2.1. */
-static void unknown_type_stays_on_its_link_unless_it_asks_to_be_flooded(void)
-{
-    CU_ASSERT_EQUAL(ospf3_lsa_scope(OSPF3_LINK_LSA), OSPF3_SCOPE_LINK);
-    CU_ASSERT_EQUAL(ospf3_lsa_scope(OSPF3_NSSA_LSA), OSPF3_SCOPE_AREA);
-    CU_ASSERT_EQUAL(ospf3_lsa_scope(OSPF3_EXTERNAL_LSA), OSPF3_SCOPE_AS);
-    CU_ASSERT_EQUAL(ospf3_lsa_scope(0x2123), OSPF3_SCOPE_LINK);
-    CU_ASSERT_EQUAL(ospf3_lsa_scope(0xa123), OSPF3_SCOPE_AREA);
 }
 
 static void bodies_that_promise_more_than_they_hold_are_refused(void)
@@ -116,7 +106,6 @@ static void bodies_that_promise_more_than_they_hold_are_refused(void)
 UNIT_MAIN(TEST(router_lsa_lists_a_transit_link), TEST(network_lsa_lists_its_routers),
           TEST(inter_area_lsas_give_a_destination_and_a_metric),
           TEST(external_lsa_has_the_fields_that_its_flags_announce),
-          TEST(intra_area_prefix_lsa_names_its_vertex),
-          TEST(instance_64_carries_ipv4_in_a_link_lsa),
-          TEST(unknown_type_stays_on_its_link_unless_it_asks_to_be_flooded),
+          TEST(intra_area_prefix_lsa_names_its_vertex), TEST(link_lsa_may_carry_ipv4),
+
           TEST(bodies_that_promise_more_than_they_hold_are_refused))

@@ -217,10 +217,12 @@ void hop_describe(const struct model *model, const struct next_hop *hop, GString
 void route_describe(const struct model *model, const struct route_table *table,
                     const struct route *route, GString *out)
 {
-    if (!route || route->hop_count == 0) {
-        g_string_append(out, route ? route_kind_name(route->kind) : "no route");
+    if (!route) {
+        g_string_append(out, "no route");
         return;
     }
+    if (route->hop_count == 0)
+        g_string_append_printf(out, "%s, ", route_kind_name(route->kind));
     g_string_append_printf(out, "cost %s", cost_text(route->cost).text);
     for (size_t i = 0; i < route->hop_count; i++) {
         g_string_append(out, i > 0 ? ", " : " via ");

@@ -148,7 +148,7 @@ const char *vertex_label(const struct model *model, struct vertex vertex);
 const char *vertex_id(const struct model *model, struct vertex vertex);
 /* "10.255.0.4 (10.0.2.2)", or as much of that as is known. */
 void hop_describe(const struct model *model, const struct next_hop *hop, GString *out);
-/* "cost 4 via 10.255.0.4 (10.0.2.2)", "connected"; or "no route" for NULL. */
+/* "cost 4 via 10.255.0.4 (10.0.2.2)", "connected, cost 1"; or "no route" for NULL. */
 void route_describe(const struct model *model, const struct route_table *table,
                     const struct route *route, GString *out);
 /* A time as sentences give it: "+43.1 s". */

@@ -16,6 +16,24 @@ static const char *content_of(struct model *model, const struct lsdb_entry *entr
     return text->str;
 }
 
+/* A long list goes on in further rows, broken after its commas. */
+static void add_content(struct table *table, const char *content)
+{
+    enum {
+        WIDTH = 48
+    };
+    while (strnlen(content, WIDTH + 1) > WIDTH) {
+        const char *comma = g_strrstr_len(content, WIDTH + 1, ", ");
+        if (!comma && !(comma = strstr(content, ", ")))
+            break;
+        table_cell(table, "%.*s,", (int)(comma - content), content);
+        for (size_t i = 1; i < table->columns->len; i++)
+            table_cell(table, "%s", "");
+        content = comma + strlen(", ");
+    }
+    table_cell(table, "%s", content);
+}
+
 static void print_lsdb(const struct report *report, const struct subject *subject,
                        const void *unused)
 {
@@ -41,7 +59,7 @@ static void print_lsdb(const struct report *report, const struct subject *subjec
         table_cell(&table, "0x%08" PRIx32, entry->sequence);
         table_cell(&table, "%" PRIu32, entry->age);
         table_cell(&table, "%s", evidence_name(entry->evidence));
-        table_cell(&table, "%s", content_of(subject->model, entry, text));
+        add_content(&table, content_of(subject->model, entry, text));
     }
     table_finish(&table, report->out);
 }

@@ -19,7 +19,11 @@ enum {
 struct sender {
     const struct playlist *playlist;
     const GArray *ports;
+    struct pace pace;
+    nanos_t start;
+    uint32_t loop;
     int stop_fd;
+    uint64_t next_stop_check; /* In frames sent. A sender that is behind never sleeps. */
     struct injection *done;
 };
 
@@ -67,41 +71,74 @@ static bool pause_for(struct sender *sender, nanos_t duration)
     return !sender->done->stopped;
 }
 
-static bool wait_until(struct sender *sender, nanos_t due)
+static nanos_t due_at(const struct sender *sender, size_t entry)
 {
+    return sender->start + inject_due(sender->playlist, sender->pace, sender->loop, entry);
+}
+
+static bool wait_for(struct sender *sender, size_t entry)
+{
+    if (sender->done->frames >= sender->next_stop_check) {
+        sender->next_stop_check = sender->done->frames + FRAMES_BETWEEN_STOP_CHECKS;
+        if (!pause_for(sender, 0))
+            return false;
+    }
+    nanos_t due = due_at(sender, entry);
     nanos_t left;
     while ((left = due - bench_clock()) > 0)
         if (left > SPIN && !pause_for(sender, MIN(left - SPIN, LONGEST_SLEEP)))
             return false;
-    sender->done->worst_delay = MAX(sender->done->worst_delay, -left);
+    if (sender->pace.speed != SPEED_TOP)
+        sender->done->worst_delay = MAX(sender->done->worst_delay, -left);
     return true;
 }
 
-static bool send_entry(struct sender *sender, const struct playlist_entry *entry, GError **error)
-{
-    if (!bench_port_send(port_for(sender, entry), entry->bytes, entry->length, error)) {
-        g_prefix_error(error, "%s: cannot send frame %u on ",
-                       sender->playlist->files[entry->ref.file], entry->ref.number);
-        return false;
-    }
-    sender->done->frames++;
-    sender->done->bytes += entry->length;
-    return true;
-}
-
-static bool send_all(struct sender *sender, struct pace pace, nanos_t start, GError **error)
+/* The entries from `first` on that are due, as long as they are for the same port. */
+static size_t gather_burst(const struct sender *sender, size_t first, struct iovec *frames)
 {
     const struct playlist *playlist = sender->playlist;
-    for (uint32_t loop = 0; loop < pace.loops; loop++) {
-        for (size_t i = 0; i < playlist->entries->len; i++) {
-            if (sender->done->frames % FRAMES_BETWEEN_STOP_CHECKS == 0)
-                pause_for(sender, 0);
-            if (sender->done->stopped ||
-                (pace.speed != SPEED_TOP &&
-                 !wait_until(sender, start + inject_due(playlist, pace, loop, i))))
+    const struct bench_port *port = port_for(sender, playlist_entry(playlist, first));
+    nanos_t now = bench_clock();
+    size_t count = 0;
+    for (; count < MIN(MAX_BURST, playlist->entries->len - first); count++) {
+        const struct playlist_entry *entry = playlist_entry(playlist, first + count);
+        if (port_for(sender, entry) != port || due_at(sender, first + count) > now)
+            break;
+        frames[count] = (struct iovec){(void *)entry->bytes, entry->length};
+    }
+    return count;
+}
+
+/* Sends the entry, and those due with it. Returns how many; 0 on failure. */
+static size_t send_from(struct sender *sender, size_t first, GError **error)
+{
+    const struct playlist *playlist = sender->playlist;
+    const struct playlist_entry *entry = playlist_entry(playlist, first);
+    const struct bench_port *port = port_for(sender, entry);
+    struct iovec frames[MAX_BURST];
+    size_t due = gather_burst(sender, first, frames);
+    size_t sent = due > 1 ? bench_port_send_burst(port, frames, due) : 0;
+    if (sent == 0)
+        sent = bench_port_send(port, entry->bytes, entry->length, error);
+    if (sent == 0)
+        g_prefix_error(error, "%s: cannot send frame %u on ", playlist->files[entry->ref.file],
+                       entry->ref.number);
+    sender->done->frames += sent;
+    for (size_t i = 0; i < sent; i++)
+        sender->done->bytes += playlist_entry(playlist, first + i)->length;
+    return sent;
+}
+
+static bool send_all(struct sender *sender, GError **error)
+{
+    for (; sender->loop < sender->pace.loops; sender->loop++) {
+        for (size_t next = 0; next < sender->playlist->entries->len;) {
+            if (!wait_for(sender, next))
                 return true;
-            if (!send_entry(sender, playlist_entry(playlist, i), error))
+            size_t sent = send_from(sender, next, error);
+            if (sent == 0)
                 return false;
+            next += sent;
         }
     }
     return true;
@@ -112,11 +149,11 @@ bool inject(const struct playlist *playlist, struct pace pace, int stop_fd, stru
 {
     *done = (struct injection){0};
     g_autoptr(GArray) ports = bench_ports_open(playlist->interfaces, PORT_SENDS, error);
-    struct sender sender = {playlist, ports, stop_fd, done};
+    struct sender sender = {playlist, ports, pace, .stop_fd = stop_fd, .done = done};
     if (!ports || !check_mtus(&sender, error))
         return false;
-    nanos_t start = bench_clock();
-    bool sent = send_all(&sender, pace, start, error);
-    done->duration = bench_clock() - start;
+    sender.start = bench_clock();
+    bool sent = send_all(&sender, error);
+    done->duration = bench_clock() - sender.start;
     return sent;
 }

@@ -4,6 +4,7 @@
 #include <net/ethernet.h>
 #include <net/if.h>
 #include <sys/ioctl.h>
+#include <sys/socket.h>
 #include <time.h>
 
 #include "wire/base/error.h"
@@ -42,8 +43,7 @@ static void prepare(pcap_t *handle, enum port_use use)
         pcap_set_buffer_size(handle, RECEIVE_BUFFER_SIZE);
         return;
     }
-    /* Nothing is read, so listen for a rare type: the kernel then has no frames to copy. */
-    pcap_set_protocol_linux(handle, ETH_P_LOOPBACK);
+    /* libpcap captures on every handle. Nothing is read from this one, so it gets little room. */
     pcap_set_snaplen(handle, ETH_HLEN);
     pcap_set_buffer_size(handle, UNUSED_BUFFER_SIZE);
 }
@@ -111,6 +111,15 @@ bool bench_port_send(const struct bench_port *port, const uint8_t *frame, size_t
         g_usleep(QUEUE_PAUSE / MICROSECOND);
     }
     return true;
+}
+
+size_t bench_port_send_burst(const struct bench_port *port, struct iovec *frames, size_t count)
+{
+    struct mmsghdr messages[MAX_BURST];
+    for (size_t i = 0; i < count; i++)
+        messages[i] = (struct mmsghdr){.msg_hdr = {.msg_iov = &frames[i], .msg_iovlen = 1}};
+    int sent = sendmmsg(pcap_fileno(port->handle), messages, count, 0);
+    return MAX(sent, 0);
 }
 
 nanos_t bench_clock(void)

@@ -4,8 +4,13 @@
 #include <glib.h>
 #include <pcap/pcap.h>
 #include <stdbool.h>
+#include <sys/uio.h>
 
 #include "wire/base/nanos.h"
+
+enum {
+    MAX_BURST = 64,
+};
 
 struct bench_port {
     const char *name;
@@ -29,6 +34,12 @@ static inline const struct bench_port *bench_port_at(const GArray *ports, size_t
 /* Waits out a full queue, so that top speed is the link's own and nothing is lost. */
 bool bench_port_send(const struct bench_port *port, const uint8_t *frame, size_t length,
                      GError **error);
+
+/*
+ * Sends up to MAX_BURST frames in one system call, for which libpcap has no function. Returns how
+ * many left; bench_port_send() of the next one then waits, or says what is wrong.
+ */
+size_t bench_port_send_burst(const struct bench_port *port, struct iovec *frames, size_t count);
 
 /* A clock that is never set. */
 nanos_t bench_clock(void);

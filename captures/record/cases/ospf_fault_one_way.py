@@ -6,6 +6,7 @@ CASE = Case(
     protocol="ospfv2",
     routers=routers(frr="a b", bird="c"),
     links=[Link("a", "b"), Link("b", "c"), Link("c", "a")],
-    steps=[wait(20), deafen("b-c", "b"), wait(40)],
+    steps=[wait(20), deafen("b-c", "b"), wait(30)],
     findings={"one-way-link": ["b", "c"]},
+    router_captures=True,
 )

@@ -2,12 +2,13 @@ from captures.record.case import Case, Link, routers
 from captures.record.steps import checkpoint
 
 CASE = Case(
-    about="A non-broadcast network on which c cannot be elected, and a point-to-multipoint one; FRR and BIRD on"
-          " each.",
+    about="A non-broadcast network of FRR and BIRD on which c cannot be elected, and a point-to-multipoint "
+          "network of each suite.",
     protocol="ospfv2",
-    routers=routers(frr="a c d", bird="b e"),
+    routers=routers(frr="a c d", bird="b e f"),
     links=[Link("a", "b", "c", name="nbma", network="non-broadcast", at={"c": {"priority": 0}}),
-           Link("c", "d", "e", name="multipoint", network="point-to-multipoint", cost=7)],
+           Link("a", "c", "d", name="multicast", network="point-to-multipoint", cost=7),
+           Link("b", "e", "f", name="unicast", network="point-to-multipoint", cost=4)],
     steps=[checkpoint("started", after=25)],
     verdict="converged",
 )

@@ -211,7 +211,9 @@ struct area_graph *area_graph_get(struct linkstate *state, const struct area *ar
                                   router_index router, uint8_t topology, const GArray *what_if)
 {
     GArray *lsas = g_array_new(FALSE, FALSE, sizeof(struct held_lsa));
-    area_held_lsas(state, area, what_if ? NO_ROUTER : router, lsas);
+    /* The newest instances show that a router is cut off, which its own last ones cannot. */
+    bool newest = what_if || router == NO_ROUTER || belief_cut_off(state, router, area);
+    area_held_lsas(state, area, newest ? NO_ROUTER : router, lsas);
     struct area_graph *graph = area->state->graph;
     if (!what_if && is_reusable(state, graph, lsas, topology)) {
         g_array_unref(lsas);

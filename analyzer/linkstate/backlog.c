@@ -21,7 +21,7 @@ static void add_lag(struct linkstate *state, const struct lag *lag, GArray *back
     struct arrear arrear = {
         .router = router,
         .lsa = lag->lsa,
-        .held = holding_of(state, lag->lsa, router)->instance,
+        .held = linkstate_held(state, router, lag->lsa, NULL),
         .since = lag->since,
         .sent = lag->sends > 0,
         .proven = lag_is_proven(lag),
@@ -42,7 +42,8 @@ static void add_unsent(struct linkstate *state, const struct lsa *lsa, GArray *b
     for (size_t i = 0; i < state->witnesses->len && backlog->len < MAX_ARREARS; i++) {
         router_index router = g_array_index(state->witnesses, router_index, i);
         const struct holding *holding = holding_of(state, lsa, router);
-        if ((holding && holding->lag) || !linkstate_watches(state, router, area_of(state, lsa)))
+        nanos_t since = directory_watched_since(state, router, area_of(state, lsa));
+        if ((holding && holding->lag) || !belief_expects(state, lsa->newest, since))
             continue;
         struct arrear arrear = {router, lsa, linkstate_held(state, router, lsa, NULL),
                                 lsa->newest->first_seen};

@@ -3,6 +3,7 @@
  * across every adjacency, so a watched router has only what was seen to reach it, and what is older
  * than the watch. Any other router has what its links can have brought it.
  */
+#include "analyzer/linkstate/area_graph.h"
 #include "analyzer/linkstate/state.h"
 
 /* A flood that is under way as the capture starts has crossed some links already. */
@@ -47,22 +48,37 @@ bool belief_reaches(struct linkstate *state, const struct lsa_instance *instance
     return !area->described && !(member && member->exchanged) && !speaker_of(state, router)->down;
 }
 
+/* A router that has described its whole LSDB holds nothing else from before. */
+static bool left_undescribed(const struct linkstate *state, router_index router,
+                             const struct lsa *lsa, const struct holding *holding)
+{
+    const struct member *member = directory_member(state, router, area_of(state, lsa));
+    return member && member->described && member->watched_since != NEVER &&
+           speaker_of(state, router)->last_reboot == LONG_AGO &&
+           !(holding && (holding->offered || holding->instance));
+}
+
 static const struct lsa_instance *infer(struct linkstate *state, router_index router,
                                         const struct lsa *lsa, const struct holding *holding)
 {
     const struct lsa_instance *known = holding ? holding->instance : NULL;
-    if (known == lsa->newest || (holding && holding->lag))
+    const struct lag *lag = holding && holding->lag ? lag_of(state, holding) : NULL;
+    if (known == lsa->newest || (lag && lag->admitted))
         return known;
     if (lsa->origin == router)
         return known ? known : lsa->newest;
-    if (lsa->link_local)
+    if (lsa->link_local || left_undescribed(state, router, lsa, holding))
         return known;
 
     nanos_t since = directory_watched_since(state, router, area_of(state, lsa));
     const struct lsa_instance *instance = lsa->newest;
-    while (instance && instance != known &&
-           (belief_expects(state, instance, since) || !belief_reaches(state, instance, router)))
-        instance = instance->older;
+    for (; instance && instance != known; instance = instance->older) {
+        bool unconfirmed = lag && (instance->first_seen >= lag->since ||
+                                   version_equal(instance->version, lag->version));
+        if (!unconfirmed && !belief_expects(state, instance, since) &&
+            belief_reaches(state, instance, router))
+            break;
+    }
     return instance;
 }
 
@@ -79,6 +95,29 @@ const struct lsa_instance *linkstate_held(struct linkstate *state, router_index 
         *evidence = shown || own ? EVIDENCE_SEEN : EVIDENCE_INFERRED;
     }
     return instance;
+}
+
+bool belief_cut_off(struct linkstate *state, router_index router, const struct area *area)
+{
+    if (speaker_of(state, router)->witness == NO_WITNESS || area->kind == AREA_WHOLE_DOMAIN ||
+        linkstate_watches(state, router, area))
+        return false;
+    /* It still lists neighbours, and their newest LSAs are known, and none lists it. */
+    struct area_graph *graph = area_graph_get(state, area, NO_ROUTER, 0, NULL);
+    node_index node = linkstate_node_of(state, router);
+    uint32_t vertex = area_graph_vertex(graph, node);
+    bool alone = vertex != KEY_ABSENT &&
+                 graph->graph.first_arc[vertex] == graph->graph.first_arc[vertex + 1];
+    bool abandoned = false;
+    for (size_t i = 0; alone && i < graph->lsas->len; i++) {
+        const struct lsa_content *content = g_array_index(graph->lsas, struct held_lsa, i).content;
+        for (size_t j = 0; content->node == node && j < content->edge_count; j++)
+            abandoned |=
+                content->edges[j].kind != EDGE_SUMMARY &&
+                (area->described || area_graph_vertex(graph, content->edges[j].to) != KEY_ABSENT);
+    }
+    area_graph_unref(graph);
+    return abandoned;
 }
 
 void belief_unsettle(struct linkstate *state, struct lsa *lsa)

@@ -203,6 +203,20 @@ static void tell_edges(struct difference *difference, const struct lsa_content *
     }
 }
 
+/* A subnet that becomes a transit LAN moves to the LAN's own LSA: the link's event tells of it. */
+static bool is_on_lan(const struct linkstate *state, const struct lsa_content *content,
+                      const struct reach *reach)
+{
+    enum {
+        MOST_SEARCHED = 256,
+    };
+    for (size_t i = 0; !reach->to.name && i < MIN(content->edge_count, MOST_SEARCHED); i++)
+        if (linkstate_node_router(state, content->edges[i].to) == NO_ROUTER &&
+            prefix_contains(reach->to.prefix, content->edges[i].local))
+            return true;
+    return false;
+}
+
 static void tell_reaches(struct difference *difference, const struct lsa_content *before,
                          const struct lsa_content *after)
 {
@@ -212,7 +226,9 @@ static void tell_reaches(struct difference *difference, const struct lsa_content
                         ? -1
                         : reach_compare(&before->reaches[i], &after->reaches[j]);
         const struct reach *old = order <= 0 ? &before->reaches[i++] : NULL;
-        tell_reach(difference, old, order >= 0 ? &after->reaches[j++] : NULL);
+        const struct reach *now = order >= 0 ? &after->reaches[j++] : NULL;
+        if (order == 0 || !is_on_lan(difference->state, old ? after : before, old ? old : now))
+            tell_reach(difference, old, now);
     }
 }
 

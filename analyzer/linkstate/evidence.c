@@ -32,11 +32,6 @@ static struct holding *make_holding(struct linkstate *state, struct lsa *lsa, ro
     return &lsa->holdings[witness];
 }
 
-static struct lag *lag_of(const struct linkstate *state, const struct holding *holding)
-{
-    return &g_array_index(state->lags, struct lag, holding->lag - 1);
-}
-
 static void end_lag(struct linkstate *state, struct holding *holding)
 {
     struct lag *lag = lag_of(state, holding);
@@ -156,17 +151,6 @@ static void count_send(struct linkstate *state, struct lag *lag, const struct pa
         frame_list_add(lag->frames, packet->frame);
 }
 
-/* A lag stops all inference, so what was inferred until now is written down. */
-static void presume_predecessor(struct linkstate *state, const struct port *port,
-                                struct holding *holding, struct lsa_instance *predecessor)
-{
-    if (!predecessor || predecessor == holding->instance || port->member->exchanged ||
-        belief_expects(state, predecessor, port->member->watched_since))
-        return;
-    if (!holding->instance || linkstate_compare(state, predecessor, holding->instance) > 0)
-        set_holding(state, port->router, holding, predecessor, true);
-}
-
 void evidence_deliver(struct linkstate *state, const struct port *sender,
                       const struct packet *packet, struct lsa_instance *instance)
 {
@@ -183,8 +167,6 @@ void evidence_deliver(struct linkstate *state, const struct port *sender,
                 evidence_hold(state, port->router, instance, true);
             continue;
         }
-        if (!holding->lag)
-            presume_predecessor(state, port, holding, instance->older);
         struct lag *lag =
             holding->lag ? lag_of(state, holding) : start_lag(state, port, packet, lsa, holding);
         lag->port = port;
@@ -196,6 +178,13 @@ void evidence_deliver(struct linkstate *state, const struct port *sender,
     }
 }
 
+void evidence_offer(struct linkstate *state, struct lsa *lsa)
+{
+    for (size_t i = 0; i < state->audience->len; i++)
+        make_holding(state, lsa, ((struct port *)state->audience->pdata[i])->router)->offered =
+            true;
+}
+
 void evidence_lack(struct linkstate *state, const struct port *port, const struct packet *packet,
                    struct lsa *lsa)
 {
@@ -204,6 +193,8 @@ void evidence_lack(struct linkstate *state, const struct port *port, const struc
         set_holding(state, port->router, holding, NULL, false);
     if (!holding->lag && instance_is_live(lsa->newest))
         start_lag(state, port, packet, lsa, holding);
+    if (holding->lag)
+        lag_of(state, holding)->admitted = true;
 }
 
 void evidence_forget(struct linkstate *state, router_index router, struct lsa *lsa)

@@ -76,16 +76,18 @@ static bool is_straggler(const struct hearing *hearing)
     return hearing->record->version.flushed || birth(hearing) + AGE_ERROR < lsa->buried_at;
 }
 
-/* The origin shows an instance that is older than the newest, and yet was born after it. */
+/* The origin has been without neighbours, and shows an older instance that was born since. */
 static bool shows_reboot(const struct hearing *hearing)
 {
     const struct lsa *lsa = hearing->lsa;
     const struct lsa_instance *newest = lsa->newest;
+    const struct speaker *origin = speaker_of(hearing->state, lsa->origin);
+    nanos_t newest_born_by = MIN(newest->first_seen + SECOND, newest->born + AGE_ERROR);
     return hearing->sender && hearing->sender->router == lsa->origin &&
            hearing->kind != MENTION_ACKNOWLEDGED && !hearing->record->version.flushed &&
            hearing->record->version.sequence != newest->version.sequence &&
-           birth(hearing) > MIN(newest->first_seen + SECOND, newest->born + AGE_ERROR) &&
-           speaker_of(hearing->state, lsa->origin)->last_reboot < newest->first_seen;
+           birth(hearing) > newest_born_by && origin->last_alone > newest_born_by &&
+           origin->last_reboot < origin->last_alone;
 }
 
 static uint32_t start_life(struct linkstate *state, struct lsa *lsa)
@@ -198,6 +200,8 @@ static void weigh_evidence(const struct hearing *hearing, struct lsa_instance *i
     if (hearing->kind == MENTION_SENT ||
         (hearing->kind == MENTION_DESCRIBED && state->audience_silent))
         evidence_deliver(state, sender, hearing->packet, instance);
+    else if (hearing->kind == MENTION_DESCRIBED)
+        evidence_offer(state, hearing->lsa);
 }
 
 static void tell_mention(const struct hearing *hearing, const struct lsa_instance *instance)
@@ -331,6 +335,7 @@ void linkstate_hear_reboot(struct linkstate *state, router_index router,
     speaker->last_reboot = packet->time;
     for (struct member *member = speaker->members; member; member = member->next) {
         member->exchanged = true;
+        member->described = false;
         if (member->watched_since != NEVER)
             member->watched_since = packet->time;
     }

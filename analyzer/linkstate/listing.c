@@ -46,23 +46,28 @@ static int by_area_type_and_id(const void *left, const void *right, void *model)
     if (order == 0 && a->type != b->type)
         order = a->type < b->type ? -1 : 1;
     if (order == 0)
-        order = ((struct linkstate *)model)->rules->id_names_origin &&
-                        ((struct linkstate *)model)->rules->router_text
-                    ? strcmp(a->id.text, b->id.text)
-                    : strverscmp(a->id.text, b->id.text);
+        order = strverscmp(a->id.text, b->id.text);
     if (order == 0)
         order = strverscmp(model_router(model, a->origin)->id, model_router(model, b->origin)->id);
     return order;
 }
 
+static bool lists_links(const struct lsa_content *content)
+{
+    return content && content->edge_count > 0 && content->edges[0].kind != EDGE_SUMMARY;
+}
+
+/* A router that is cut off has replaced its own list of links with one that nobody has seen. */
 static void list_area(struct linkstate *state, router_index router, const struct area *area,
                       GArray *out)
 {
+    bool cut_off = !speaker_of(state, router)->down && belief_cut_off(state, router, area);
     for (size_t i = 0; i < area->lsas->len; i++) {
         const struct lsa *lsa = area->lsas->pdata[i];
         enum evidence evidence;
         const struct lsa_instance *instance = linkstate_held(state, router, lsa, &evidence);
-        if (!instance_is_live(instance))
+        if (!instance_is_live(instance) ||
+            (cut_off && lsa->origin == router && lists_links(linkstate_content(state, instance))))
             continue;
         struct lsdb_entry entry = {
             .type = lsa->key.type,

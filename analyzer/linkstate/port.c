@@ -172,6 +172,7 @@ void port_set_flooding(struct linkstate *state, struct port *port, bool flooding
         state->touches++;
     } else if (!flooding && --member->flooding_ports == 0) {
         member->watched_since = NEVER;
+        member->described = false;
         changes_touch(state, port->router);
     }
 }
@@ -294,6 +295,7 @@ static void revive(struct linkstate *state, struct port *port, const struct pack
 
     struct speaker *speaker = speaker_of(state, port->router);
     speaker->alive_ports++;
+    speaker->last_alone = packet->time;
     if (speaker->down) {
         speaker->down = false;
         changes_emit(state, (struct event){EVENT_ROUTER_UP, port->router}, packet);
@@ -311,6 +313,7 @@ struct port *linkstate_hear_from(struct linkstate *state, const struct packet *p
     if (!port)
         port = add_port(state, packet, &key, area);
     port->last_heard = packet->time;
+    state->audience->len = 0;
     state->audience_silent = false;
     memcpy(port->mac, packet->source_mac, sizeof port->mac);
     if (!port->alive)
@@ -331,6 +334,9 @@ static void change_neighbours(struct linkstate *state, struct port *port,
     for (size_t i = 0; port->has_hello && i < hello->neighbour_count; i++)
         if (!hello_lists(old, hello->neighbours[i]))
             emit_adjacency(state, EVENT_ADJACENCY_UP, port, hello->neighbours[i], packet);
+
+    if (hello->neighbour_count == 0)
+        speaker_of(state, port->router)->last_alone = packet->time;
 
     ptrdiff_t growth = (ptrdiff_t)hello->neighbour_count - old->neighbour_count;
     directory_charge(state, growth * (ptrdiff_t)sizeof(router_index));
@@ -381,11 +387,13 @@ void linkstate_hear_exchange(struct linkstate *state, struct port *sender,
         sender->describing = sender->member->exchanged = true;
     } else if (sender->describing && !exchange->more) {
         struct area *area = sender->area;
-        area->described = true;
+        area->described = sender->member->described = true;
         if (area->domain && area->kind == AREA_NORMAL)
             area->domain->described = true;
     }
-    const struct port *to = linkstate_addressee(state, sender, packet);
+    struct port *to = linkstate_addressee(state, sender, packet);
+    if (to)
+        g_ptr_array_add(state->audience, to);
     TELL_WATCHERS(state, exchange, sender, to, packet, exchange)
 }
 

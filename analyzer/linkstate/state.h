@@ -41,6 +41,7 @@ struct member {
     uint32_t flooding_ports;
     nanos_t watched_since; /* NEVER while no port floods. */
     bool exchanged;        /* It was seen to start a database exchange. */
+    bool described;        /* And to describe its whole LSDB, since when it has been watched. */
 };
 
 /* What the link-state model adds to struct router. */
@@ -53,6 +54,7 @@ struct speaker {
     uint32_t alive_ports;
     bool announced, down;
     nanos_t last_originated, last_reboot;
+    nanos_t last_alone;        /* When a port last appeared, or lost its last neighbour. */
     struct lateness *lateness; /* Or NULL. */
 };
 
@@ -65,6 +67,7 @@ struct holding {
     struct lsa_instance *instance;
     uint32_t lag; /* Its place in `lags`, counted from 1; or 0. */
     bool presumed;
+    bool offered; /* A neighbour described the LSA to it, so it need not do so (RFC 5243). */
 };
 
 /* A router was sent an instance, or showed that it lacks one, and has not confirmed it since. */
@@ -74,6 +77,7 @@ struct lag {
     const struct port *sender;  /* The last; or NULL. */
     struct lsa_version version; /* What `sends` counts. */
     uint32_t sends;
+    bool admitted; /* The router itself showed that it lacks the instance. */
     nanos_t since, last_sent;
     nanos_t overdue; /* When it had been sent too often; or NEVER. */
     struct frame_ref first_frame;
@@ -178,6 +182,11 @@ static inline struct holding *holding_of(const struct linkstate *state, const st
     return witness < lsa->holding_count ? &lsa->holdings[witness] : NULL;
 }
 
+static inline struct lag *lag_of(const struct linkstate *state, const struct holding *holding)
+{
+    return &g_array_index(state->lags, struct lag, holding->lag - 1);
+}
+
 static inline bool version_equal(struct lsa_version a, struct lsa_version b)
 {
     return a.sequence == b.sequence && a.checksum == b.checksum && a.flushed == b.flushed;
@@ -249,6 +258,8 @@ void evidence_hold(struct linkstate *state, router_index router, struct lsa_inst
 /* The instance was sent to each port of state->audience. */
 void evidence_deliver(struct linkstate *state, const struct port *sender,
                       const struct packet *packet, struct lsa_instance *instance);
+/* The LSA was described to each port of state->audience. */
+void evidence_offer(struct linkstate *state, struct lsa *lsa);
 /* The port's router showed that it lacks the newest instance. */
 void evidence_lack(struct linkstate *state, const struct port *port, const struct packet *packet,
                    struct lsa *lsa);
@@ -264,6 +275,8 @@ bool belief_expects(const struct linkstate *state, const struct lsa_instance *in
 /* Whether flooding can bring the instance to the router, as the links now are. */
 bool belief_reaches(struct linkstate *state, const struct lsa_instance *instance,
                     router_index router);
+/* Whether it has lost all its links in the area, and could tell nobody what it then believed. */
+bool belief_cut_off(struct linkstate *state, router_index router, const struct area *area);
 void belief_unsettle(struct linkstate *state, struct lsa *lsa);
 /* The LSAs on whose meaning the evidence of routers differs. */
 const GPtrArray *belief_unsettled(struct linkstate *state);

@@ -86,7 +86,7 @@ static void add_vertices(const struct linkstate *state, struct area_graph *graph
 static bool is_link(const struct linkstate *state, const struct area_graph *graph, node_index from,
                     const struct edge *edge)
 {
-    return edge->kind != EDGE_SUMMARY &&
+    return edge->kind != EDGE_SUMMARY && from != graph->cut_off &&
            (edge->topology == graph->topology || linkstate_node_router(state, from) == NO_ROUTER);
 }
 
@@ -170,10 +170,27 @@ static void suppose(const struct linkstate *state, const struct area_graph *grap
     }
 }
 
-/* RFC 2328, section 16.1, step 2b: a link counts only if its far end lists a link back. */
-static void keep_two_way_links(const struct linkstate *state, struct area_graph *graph,
-                               const GArray *what_if)
+/* The NODE_PRESENT content of each vertex, if the rules ask for it; else NULL. */
+static const struct lsa_content **find_heads(const struct linkstate *state,
+                                             const struct area_graph *graph)
 {
+    if (!state->rules->may_link)
+        return NULL;
+    const struct lsa_content **heads = g_new(const struct lsa_content *, graph->nodes.count);
+    for (size_t i = 0; i < graph->lsas->len; i++) {
+        const struct lsa_content *content = content_at(graph, i);
+        uint32_t vertex = area_graph_vertex(graph, content->node);
+        if (content->flags & NODE_PRESENT && vertex != KEY_ABSENT)
+            heads[vertex] = content;
+    }
+    return heads;
+}
+
+/* RFC 2328, section 16.1, step 2b: a link counts only if its far end lists a link back. */
+static void keep_two_way_links(const struct linkstate *state, const struct area *area,
+                               struct area_graph *graph, const GArray *what_if)
+{
+    g_autofree const struct lsa_content **heads = find_heads(state, graph);
     uint32_t *first = graph->graph.first_arc;
     uint32_t count = graph->graph.vertex_count;
     struct arc *arcs = graph->graph.arcs = g_new(struct arc, first[count] + 1);
@@ -181,7 +198,8 @@ static void keep_two_way_links(const struct linkstate *state, struct area_graph 
         for (uint32_t i = first[vertex]; i < first[vertex + 1]; i++) {
             uint32_t to = area_graph_vertex(graph, graph->edges[i]->to);
             bool two_way = to != KEY_ABSENT && to != vertex &&
-                           area_graph_links(graph, to, area_graph_node(graph, vertex));
+                           area_graph_links(graph, to, area_graph_node(graph, vertex)) &&
+                           (!heads || state->rules->may_link(area, heads[vertex], heads[to]));
             arcs[i] = (struct arc){two_way ? to : KEY_ABSENT, graph->edges[i]->cost};
             if (two_way && what_if)
                 suppose(state, graph, vertex, &arcs[i], what_if);
@@ -211,11 +229,11 @@ struct area_graph *area_graph_get(struct linkstate *state, const struct area *ar
                                   router_index router, uint8_t topology, const GArray *what_if)
 {
     GArray *lsas = g_array_new(FALSE, FALSE, sizeof(struct held_lsa));
-    /* The newest instances show that a router is cut off, which its own last ones cannot. */
-    bool newest = what_if || router == NO_ROUTER || belief_cut_off(state, router, area);
-    area_held_lsas(state, area, newest ? NO_ROUTER : router, lsas);
+    area_held_lsas(state, area, what_if ? NO_ROUTER : router, lsas);
+    bool cut_off = router != NO_ROUTER && belief_cut_off(state, router, area);
+    bool shared = !what_if && !cut_off;
     struct area_graph *graph = area->state->graph;
-    if (!what_if && is_reusable(state, graph, lsas, topology)) {
+    if (shared && is_reusable(state, graph, lsas, topology)) {
         g_array_unref(lsas);
         graph->references++;
         return graph;
@@ -226,12 +244,13 @@ struct area_graph *area_graph_get(struct linkstate *state, const struct area *ar
         .lsas = lsas,
         .references = 1,
         .topology = topology,
+        .cut_off = cut_off ? linkstate_node_of(state, router) : NO_NODE,
         .contents_freed = state->contents_freed,
     };
     add_vertices(state, graph, what_if);
     gather_edges(state, graph);
-    keep_two_way_links(state, graph, what_if);
-    if (!what_if) {
+    keep_two_way_links(state, area, graph, what_if);
+    if (shared) {
         area_graph_unref(area->state->graph);
         area->state->graph = graph;
         graph->references++;

@@ -17,6 +17,7 @@ struct area_graph {
 
     uint32_t references;
     uint8_t topology;
+    node_index cut_off; /* A router whose last known links have all failed since; or NO_NODE. */
     uint64_t contents_freed; /* The model's count when it was built. */
 };
 

@@ -15,6 +15,12 @@ const struct lateness *linkstate_lateness(const struct linkstate *state, router_
     return speaker_of(state, router)->lateness;
 }
 
+static bool is_with_origin(struct linkstate *state, router_index router, const struct lsa *lsa)
+{
+    const struct area *area = area_of(state, lsa);
+    return linkstate_part(state, area, router) == linkstate_part(state, area, lsa->origin);
+}
+
 static void add_lag(struct linkstate *state, const struct lag *lag, GArray *backlog)
 {
     router_index router = lag->port->router;
@@ -26,6 +32,9 @@ static void add_lag(struct linkstate *state, const struct lag *lag, GArray *back
         .sent = lag->sends > 0,
         .proven = lag_is_proven(lag),
     };
+    /* Cut off from the origin, it may well go on describing an old instance. */
+    if (!arrear.sent && !is_with_origin(state, router, lag->lsa))
+        return;
     if (lag->frames)
         arrear.frames = *lag->frames;
     else
@@ -49,8 +58,7 @@ static void add_unsent(struct linkstate *state, const struct lsa *lsa, GArray *b
                                 lsa->newest->first_seen};
         /* It is not behind on what was said while it was cut off from the origin. */
         if (instance_meaning(arrear.held) == instance_meaning(lsa->newest) ||
-            linkstate_part(state, area_of(state, lsa), router) !=
-                linkstate_part(state, area_of(state, lsa), lsa->origin))
+            !is_with_origin(state, router, lsa))
             continue;
         frame_list_add(&arrear.frames, lsa->newest->frame);
         g_array_append_val(backlog, arrear);

@@ -97,27 +97,66 @@ const struct lsa_instance *linkstate_held(struct linkstate *state, router_index 
     return instance;
 }
 
-bool belief_cut_off(struct linkstate *state, router_index router, const struct area *area)
+/* The links that a router's newest LSAs list, and what the newest of their far ends say. */
+struct own_links {
+    size_t listed;
+    size_t two_way;
+    bool far_end_known;
+    nanos_t first_seen;
+};
+
+static struct own_links find_own_links(struct linkstate *state, router_index router,
+                                       const struct area *area)
 {
-    if (speaker_of(state, router)->witness == NO_WITNESS || area->kind == AREA_WHOLE_DOMAIN ||
-        linkstate_watches(state, router, area))
-        return false;
-    /* It still lists neighbours, and their newest LSAs are known, and none lists it. */
+    struct own_links links = {.far_end_known = area->described, .first_seen = LONG_AGO};
     struct area_graph *graph = area_graph_get(state, area, NO_ROUTER, 0, NULL);
     node_index node = linkstate_node_of(state, router);
     uint32_t vertex = area_graph_vertex(graph, node);
-    bool alone = vertex != KEY_ABSENT &&
-                 graph->graph.first_arc[vertex] == graph->graph.first_arc[vertex + 1];
-    bool abandoned = false;
-    for (size_t i = 0; alone && i < graph->lsas->len; i++) {
-        const struct lsa_content *content = g_array_index(graph->lsas, struct held_lsa, i).content;
-        for (size_t j = 0; content->node == node && j < content->edge_count; j++)
-            abandoned |=
-                content->edges[j].kind != EDGE_SUMMARY &&
-                (area->described || area_graph_vertex(graph, content->edges[j].to) != KEY_ABSENT);
+    if (vertex != KEY_ABSENT)
+        links.two_way = graph->graph.first_arc[vertex + 1] - graph->graph.first_arc[vertex];
+    for (size_t i = 0; i < graph->lsas->len; i++) {
+        const struct held_lsa *held = &g_array_index(graph->lsas, struct held_lsa, i);
+        for (size_t j = 0; held->content->node == node && j < held->content->edge_count; j++) {
+            const struct edge *edge = &held->content->edges[j];
+            if (edge->kind == EDGE_SUMMARY || edge->topology != 0)
+                continue;
+            links.listed++;
+            links.far_end_known |= area_graph_vertex(graph, edge->to) != KEY_ABSENT;
+            links.first_seen = MAX(links.first_seen, held->lsa->newest->first_seen);
+        }
     }
     area_graph_unref(graph);
-    return abandoned;
+    return links;
+}
+
+/* Silence shows that links have failed only while the capture still hears one of their ends. */
+static size_t count_failed_ports(const struct linkstate *state, router_index router,
+                                 const struct area *area)
+{
+    const struct speaker *speaker = speaker_of(state, router);
+    bool heard = speaker->alive_ports > 0;
+    size_t failed = 0;
+    for (const struct port *port = speaker->ports; port; port = port->next_of_router) {
+        if (port->area != area || !port->has_flooded)
+            continue;
+        failed++;
+        for (size_t i = 0; !heard && i < port->hello.neighbour_count; i++)
+            heard = speaker_of(state, port->hello.neighbours[i])->alive_ports > 0;
+    }
+    return heard ? failed : 0;
+}
+
+bool belief_cut_off(struct linkstate *state, router_index router, const struct area *area)
+{
+    const struct member *member = directory_member(state, router, area);
+    if (!member || member->watched_since != NEVER || member->watched_until == 0)
+        return false;
+    struct own_links links = find_own_links(state, router, area);
+    if (links.listed == 0)
+        return false;
+    return (links.two_way == 0 && links.far_end_known) ||
+           (links.first_seen < member->watched_until &&
+            links.listed <= count_failed_ports(state, router, area));
 }
 
 void belief_unsettle(struct linkstate *state, struct lsa *lsa)

@@ -157,8 +157,8 @@ static void tell_edge(struct difference *difference, node_index node, const stru
     event.old_cost = before ? before->cost : COST_INFINITE;
     event.new_cost = after ? after->cost : COST_INFINITE;
     event.peer = linkstate_vertex(state, edge->to);
-    if (edge->kind == EDGE_VIRTUAL)
-        event.detail = "virtual";
+    if (edge_remark(edge))
+        event.detail = edge_remark(edge);
     if (linkstate_node_router(state, node) == NO_ROUTER) {
         /* A router that joins a LAN says so itself; one that fails cannot. */
         if (after || event.peer.router == NO_ROUTER)

@@ -53,6 +53,13 @@ void content_add_reach(struct content_builder *out, const struct reach *reach)
     g_array_append_val(out->reaches, numbered);
 }
 
+const char *edge_remark(const struct edge *edge)
+{
+    if (edge->kind == EDGE_VIRTUAL)
+        return "virtual";
+    return edge->topology != 0 ? "IPv6 topology" : NULL;
+}
+
 int edge_compare(const struct edge *a, const struct edge *b)
 {
     if (a->to != b->to)

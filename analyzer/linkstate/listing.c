@@ -158,8 +158,8 @@ void linkstate_describe_lsa(struct model *model, const struct lsdb_entry *entry,
         g_string_append(out, vertex_label(model, linkstate_vertex(state, edge->to)));
         if (!is_lan)
             g_string_append_printf(out, " cost %" PRIu32, edge->cost);
-        if (edge->kind == EDGE_VIRTUAL)
-            g_string_append(out, " (virtual)");
+        if (edge_remark(edge))
+            g_string_append_printf(out, " (%s)", edge_remark(edge));
     }
     for (size_t i = 0; i < content->reach_count; i++) {
         if (content->reaches[i].to.name)

@@ -165,6 +165,7 @@ void port_set_flooding(struct linkstate *state, struct port *port, bool flooding
     if (port->flooding == flooding)
         return;
     port->flooding = flooding;
+    port->has_flooded = true;
     struct member *member = port->member;
     if (flooding && member->flooding_ports++ == 0) {
         member->watched_since = state->model.now;
@@ -172,6 +173,7 @@ void port_set_flooding(struct linkstate *state, struct port *port, bool flooding
         state->touches++;
     } else if (!flooding && --member->flooding_ports == 0) {
         member->watched_since = NEVER;
+        member->watched_until = state->model.now;
         member->described = false;
         changes_touch(state, port->router);
     }

@@ -89,7 +89,8 @@ struct port {
     struct port *next_on_link, *next_of_router;
 
     struct member *member;
-    bool flooding;   /* It has an adjacency that carries LSAs. */
+    bool flooding; /* It has an adjacency that carries LSAs. */
+    bool has_flooded;
     bool describing; /* The start of its database description was seen. */
     nanos_t timer;
 };

@@ -39,6 +39,11 @@ struct linkstate_rules {
     /* Says what a body adds to the graph, with the content_ functions. */
     void (*decode)(struct linkstate *state, const struct lsa *lsa, uint32_t options,
                    const uint8_t *body, size_t length, struct content_builder *out);
+    /*
+     * Whether a link that both ends list counts, given their NODE_PRESENT contents. NULL if all do.
+     */
+    bool (*may_link)(const struct area *area, const struct lsa_content *a,
+                     const struct lsa_content *b);
     /* Offers one router's routes (calculation.h). NULL: calculation_offer_reaches() of each tree.
      */
     void (*routes)(struct calculation *calculation);

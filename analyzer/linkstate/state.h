@@ -40,6 +40,7 @@ struct member {
     struct member *next;
     uint32_t flooding_ports;
     nanos_t watched_since; /* NEVER while no port floods. */
+    nanos_t watched_until; /* When it last ceased to be watched; or 0. */
     bool exchanged;        /* It was seen to start a database exchange. */
     bool described;        /* And to describe its whole LSDB, since when it has been watched. */
 };
@@ -248,6 +249,8 @@ const struct lsa_content *content_decode(struct linkstate *state, const struct l
                                          struct lsa_content *content);
 /* Both are decoded. */
 bool content_means_the_same(const struct lsa_content *a, const struct lsa_content *b);
+/* What sets it apart from an ordinary link, or NULL. */
+const char *edge_remark(const struct edge *edge);
 /* The order of a content's edges and reaches: 0 for the same link or route, whatever its cost. */
 int edge_compare(const struct edge *a, const struct edge *b);
 int reach_compare(const struct reach *a, const struct reach *b);

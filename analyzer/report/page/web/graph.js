@@ -38,7 +38,11 @@ class Graph {
       vertices,
       [...this.edges.values()].map((edge) => edge.ends),
     );
-    this.nodes = new Map(vertices.map((vertex) => [vertex, this.makeNode(vertex)]));
+    /** @type {Map<string, string[]>} */
+    const neighbours = new Map(vertices.map((vertex) => [vertex, []]));
+    for (const { ends } of this.edges.values())
+      ends.forEach((end, i) => neighbours.get(end)?.push(ends[1 - i]));
+    this.nodes = new Map([...neighbours].map(([vertex, others]) => [vertex, this.makeNode(vertex, others)]));
 
     this.canvas = byId("graph");
     refill(this.canvas, [
@@ -85,12 +89,25 @@ class Graph {
     this.areas = new Set([...this.areas].sort(naturally));
   }
 
-  /** @param {string} vertex */
-  makeNode(vertex) {
+  /** @type {(vertex: string, neighbours: string[]) => SVGElement} */
+  makeNode(vertex, neighbours) {
     const router = this.network.router(vertex);
-    const name = svg("text", { class: "name", y: NODE_RADIUS + (router ? 14 : 6) }, [
-      this.network.label(vertex),
-    ]);
+    const place = /** @type {Place} */ (this.places.get(vertex));
+    const side = freeSide(
+      place,
+      neighbours.flatMap((neighbour) => this.places.get(neighbour) ?? []),
+    );
+    const reach = (NODE_RADIUS + 7) / Math.hypot(side.x, side.y);
+    const name = svg(
+      "text",
+      {
+        class: "name",
+        x: side.x * reach,
+        y: side.y * (reach + 4),
+        "text-anchor": ["end", "middle", "start"][side.x + 1],
+      },
+      [this.network.label(vertex)],
+    );
     if (!router)
       return svg("g", { class: "node lan" }, [
         svg("rect", { class: "shape", x: -12, y: -3, width: 24, height: 6 }),
@@ -300,7 +317,7 @@ class Graph {
     for (const edge of this.edges.values()) {
       const [a, b] = edge.ends.map(at);
       fill(edge.line, { x1: a.x, y1: a.y, x2: b.x, y2: b.y, opacity: edge.arrows.length > 0 ? 1 : scale });
-      const wanted = !crowded || edge.arrows.length > 0 || edge.ends.includes(this.view.router ?? "");
+      const wanted = !crowded || (edge.arrows.length > 0 && this.view.tab !== "tree");
       refill(edge.marks, wanted && (visible(a) || visible(b)) ? this.edgeMarks(edge, a, b) : []);
     }
   }
@@ -318,11 +335,11 @@ class Graph {
     ];
     const { clientWidth: width, clientHeight: height } = this.canvas;
     const scale = Math.min(
-      (width - 120) / (right - left),
-      (height - 60) / (bottom - top),
+      (width - 200) / (right - left),
+      (height - 70) / (bottom - top),
       places.length > 1 ? 2 : 1.2,
     );
-    const transform = d3.zoomIdentity.translate(width / 2, height / 2 - 6).scale(Math.max(scale, 0.01));
+    const transform = d3.zoomIdentity.translate(width / 2, height / 2).scale(Math.max(scale, 0.01));
     this.zoom.transform(
       d3.select(this.canvas),
       transform.translate(-(left + right) / 2, -(top + bottom) / 2),

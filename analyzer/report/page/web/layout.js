@@ -5,6 +5,8 @@
 /** @typedef {{source: Place, target: Place}} Joint */
 
 const LINK_LENGTH = 90;
+/** A picture is widened to this many times its height. */
+const ASPECT = 1.8;
 
 /** @type {(seed: number) => () => number} */
 function seededRandom(seed) {
@@ -15,14 +17,51 @@ function seededRandom(seed) {
 /** @type {(a: Point, b: Point, c: Point) => number} */
 const turn = (a, b, c) => Math.sign((b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x));
 
-/** @param {Joint[]} joints */
-function crossings(joints) {
+/** @type {(point: Point, joint: Joint) => boolean} */
+function grazes(point, { source: a, target: b }) {
+  const [dx, dy] = [b.x - a.x, b.y - a.y];
+  const share = ((point.x - a.x) * dx + (point.y - a.y) * dy) / (dx * dx + dy * dy);
+  const distance = Math.hypot(a.x + share * dx - point.x, a.y + share * dy - point.y);
+  return share > 0.01 && share < 0.99 && distance < LINK_LENGTH / 4;
+}
+
+/**
+ * Counts crossings; a link that runs through a vertex misleads more, and counts double.
+ * @param {{places: Map<string, Place>, joints: Joint[]}} picture
+ */
+function clutter({ places, joints }) {
   let count = 0;
   joints.forEach(({ source: a, target: b }, i) => {
     for (const { source: c, target: d } of joints.slice(0, i))
       if (turn(a, b, c) * turn(a, b, d) < 0 && turn(c, d, a) * turn(c, d, b) < 0) count++;
+    for (const place of places.values()) if (grazes(place, joints[i])) count += 2;
   });
   return count;
+}
+
+/**
+ * The direction from a vertex in which no link leaves, where its name goes.
+ * @type {(place: Point, neighbours: Point[]) => Point}
+ */
+function freeSide(place, neighbours) {
+  const sides = [
+    [0, 1],
+    [0, -1],
+    [1, 0],
+    [-1, 0],
+    [1, 1],
+    [-1, 1],
+    [1, -1],
+    [-1, -1],
+  ].map(([x, y]) => ({ x, y }));
+  /** @param {Point} side */
+  const crowding = (side) =>
+    neighbours.reduce(
+      (most, { x, y }) =>
+        Math.max(most, Math.cos(Math.atan2(y - place.y, x - place.x) - Math.atan2(side.y, side.x))),
+      0.3,
+    );
+  return sides.reduce((best, side) => (crowding(side) < crowding(best) ? side : best));
 }
 
 /**
@@ -78,10 +117,17 @@ function simulate(vertices, pairs, seed) {
 function layOut(vertices, pairs) {
   const tries = pairs.length <= 40 ? 12 : pairs.length <= 250 ? 3 : 1;
   let best = simulate(vertices, pairs, 1);
-  for (let seed = 2; seed <= tries && crossings(best.joints) > 0; seed++) {
+  for (let seed = 2; seed <= tries && clutter(best) > 0; seed++) {
     const other = simulate(vertices, pairs, seed);
-    if (crossings(other.joints) < crossings(best.joints)) best = other;
+    if (clutter(other) < clutter(best)) best = other;
   }
-  layFlat([...best.places.values()]);
+  const places = [...best.places.values()];
+  layFlat(places);
+  const [[left, right], [top, bottom]] = [
+    d3.extent(places.map(({ x }) => x)),
+    d3.extent(places.map(({ y }) => y)),
+  ];
+  const stretch = Math.max(1, (ASPECT * (bottom - top)) / (right - left) || 1);
+  for (const place of places) place.x *= stretch;
   return best.places;
 }

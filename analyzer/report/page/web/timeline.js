@@ -1,6 +1,6 @@
 // The time axis with its episodes and faults, and the controls that move along it.
 
-const AXIS_MARGIN = { left: 44, right: 16 };
+const AXIS_MARGIN = { left: 56, right: 16 };
 const MAX_LISTED_EPISODES = 500;
 const PLAY_STEP_MILLISECONDS = 250;
 /** A longer history is played several moments at a time. */

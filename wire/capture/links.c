@@ -93,22 +93,23 @@ bool links_are_same(struct links *links, uint32_t one, uint32_t other)
     return root_of(links, one) == root_of(links, other);
 }
 
-bool links_are_apart(struct links *links, uint32_t one, uint32_t other)
+/* Segments that one view tells apart are different links, as a trunk's native and tagged VLANs. */
+static bool share_a_view(const struct member *one, const struct member *other)
 {
-    const struct segment *a = &member_at(links, one)->segment;
-    const struct segment *b = &member_at(links, other)->segment;
-    if (a->tap == b->tap && a->vantage == b->vantage)
-        return a->circuit != b->circuit;
-    /* An access port shows without a tag what a trunk shows with one. */
-    uint64_t first = root_of(links, one)->circuit, second = root_of(links, other)->circuit;
-    return first && second && first != second;
+    const struct segment *a = &one->segment, *b = &other->segment;
+    return a->tap == b->tap && a->vantage == b->vantage;
 }
 
 void links_join(struct links *links, uint32_t one, uint32_t other)
 {
-    struct member *kept = root_of(links, MIN(one, other)),
-                  *joined = root_of(links, MAX(one, other));
-    if (kept == joined || links_are_apart(links, one, other))
+    const struct member *low = member_at(links, MIN(one, other));
+    const struct member *high = member_at(links, MAX(one, other));
+    struct member *kept = root_of(links, MIN(one, other));
+    struct member *joined = root_of(links, MAX(one, other));
+    /* An access port shows without a tag what a trunk shows with one. */
+    bool differ = kept->circuit && joined->circuit && kept->circuit != joined->circuit;
+    if (kept == joined || differ || share_a_view(low, high) || share_a_view(low, joined) ||
+        share_a_view(kept, high) || share_a_view(kept, joined))
         return;
     joined->parent = kept->parent;
     kept->number = MIN(kept->number, joined->number);

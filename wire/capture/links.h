@@ -19,10 +19,9 @@ void links_end_tap(struct links *links, uint32_t tap, nanos_t end);
 bool links_see(struct links *links, const struct packet *packet, const struct segment *segment,
                uint16_t identification);
 
-/* True for two VLANs, circuits or tunnels, whatever they carry. Segments are given by number. */
-bool links_are_apart(struct links *links, uint32_t one, uint32_t other);
+/* Segments are given by number. */
 bool links_are_same(struct links *links, uint32_t one, uint32_t other);
-/* Does nothing to segments that are apart. */
+/* Does nothing to two VLANs, circuits or tunnels, whatever they carry. */
 void links_join(struct links *links, uint32_t one, uint32_t other);
 
 /* Links are numbered from 0 as they are first asked for. Of two joined, the lower number stays. */

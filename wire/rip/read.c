@@ -105,13 +105,13 @@ static void read_ipv4_entry(struct cursor *in, uint8_t version, struct rip_entry
         entry->next_hop = next_hop;
 
     if (family != IPV4_FAMILY)
-        entry->flaw = "its address family is not IPv4";
+        entry->flaw = "an entry's address family is not IPv4";
     else if (version == 1 && (entry->tag || mask || entry->next_hop.family))
         entry->flaw = "a field that must be zero in version 1 is not";
     else if (mask != ipv4_mask(ipv4_mask_length(mask)))
-        entry->flaw = "its mask has gaps";
+        entry->flaw = "an entry's mask has gaps";
     else if (!is_routable_ipv4(entry->prefix))
-        entry->flaw = "its destination is not a unicast network";
+        entry->flaw = "an entry's destination is not a unicast network";
 }
 
 /* RFC 2080, sections 2.1, 2.1.1 and 2.4.2. Returns false for a next-hop entry. */
@@ -128,10 +128,10 @@ static bool read_ipv6_entry(struct cursor *in, struct address *next_hop, struct 
     entry->prefix = prefix_of(address, length);
     entry->next_hop = *next_hop;
     if (length > address_bits(address))
-        entry->flaw = "its prefix is longer than 128 bits";
+        entry->flaw = "an entry's prefix is longer than 128 bits";
     else if (address_is_multicast(entry->prefix.address) ||
              address_is_link_local(entry->prefix.address))
-        entry->flaw = "its destination is multicast or link-local";
+        entry->flaw = "an entry's destination is multicast or link-local";
     return true;
 }
 
@@ -146,7 +146,7 @@ bool rip_next_entry(struct rip_message *message, struct rip_entry *entry)
             continue;
         bool in_range = entry->metric >= 1 && entry->metric <= RIP_INFINITY;
         if (!entry->flaw && message->command == RIP_RESPONSE && !in_range)
-            entry->flaw = "its metric is not from 1 to 16";
+            entry->flaw = "an entry's metric is not from 1 to 16";
         return true;
     }
     return false;

@@ -6,7 +6,8 @@
  * than the router met it. It is proof once the router's state has stood still around it.
  */
 #include "analyzer/check.h"
-#include "analyzer/linkstate/linkstate.h"
+#include "analyzer/linkstate/lsdv.h"
+#include "analyzer/lsdv/mismatch.h"
 #include "wire/base/text.h"
 #include "wire/lsdv/reader.h"
 
@@ -18,16 +19,7 @@
 #define STILL_TIME (2 * SECOND)
 
 enum {
-    MOST_SHOWN = 4,
     MAX_PENDING_REPORT_BYTES = 64 << 20, /* Of reports that lack a part. Others are not judged. */
-};
-
-struct mismatch {
-    nanos_t time;
-    size_t count, compared;
-    GString *lines;
-    GArray *destinations; /* The first MOST_SHOWN. */
-    struct frame_list frames;
 };
 
 struct reporter {
@@ -54,13 +46,6 @@ struct reports {
     struct route_table expected;
     GArray *hops;
 };
-
-static void mismatch_free(struct mismatch *mismatch)
-{
-    g_string_free(mismatch->lines, TRUE);
-    g_array_unref(mismatch->destinations);
-    g_free(mismatch);
-}
 
 static struct reporter *reporter_of(struct reports *check, router_index router)
 {
@@ -117,106 +102,45 @@ static void hear_change(void *context, struct model *model, router_index router,
     reporter->changed_at = model->now;
 }
 
-static bool has_hop(const struct route_table *table, const struct route *route, router_index hop)
+/* A router without a neighbour cannot show the LSP in which it says so. */
+static bool has_neighbour(const struct linkstate *state, router_index router)
 {
-    for (size_t i = 0; i < route->hop_count; i++)
-        if (route_hop(table, route, i)->router == hop)
-            return true;
-    return false;
+    const struct port *port = linkstate_router_ports(state, router);
+    while (port && !lsdv_adjacent_port(state, port))
+        port = port->next_of_router;
+    return port != NULL;
 }
 
-/* A router may use any of the next hops of least cost; it need not use all. */
-static bool agrees(const struct route_table *reported, const struct route *said,
-                   const struct route_table *expected, const struct route *right)
+static bool lsdb_was_seen(struct model *model, router_index router)
 {
-    if (!said)
-        return right->hop_count == 0;
-    if (!right || said->cost != right->cost || (said->hop_count == 0) != (right->hop_count == 0))
-        return false;
-    for (size_t i = 0; i < said->hop_count; i++)
-        if (!has_hop(expected, right, route_hop(reported, said, i)->router))
+    struct linkstate *state = linkstate_of(model);
+    g_autoptr(GArray) lsdb = g_array_new(FALSE, FALSE, sizeof(struct lsdb_entry));
+    model->ops->lsdb(model, router, lsdb);
+    for (size_t i = 0; i < lsdb->len; i++)
+        if (g_array_index(lsdb, struct lsdb_entry, i).evidence != EVIDENCE_SEEN)
             return false;
-    return true;
-}
-
-static void describe_route(const struct model *model, const struct route_table *table,
-                           const struct route *route, GString *out)
-{
-    if (!route) {
-        g_string_append(out, "no route");
-        return;
-    }
-    g_string_append_printf(out, "cost %" G_GUINT64_FORMAT, route->cost);
-    for (size_t i = 0; i < MIN(route->hop_count, MOST_SHOWN); i++) {
-        router_index hop = route_hop(table, route, i)->router;
-        g_string_append_printf(out, "%s%s", i ? ", " : " via ",
-                               hop == NO_ROUTER ? "an unknown router" : router_label(model, hop));
-    }
-    if (route->hop_count > MOST_SHOWN)
-        g_string_append(out, ", ...");
-}
-
-static void compare_route(const struct model *model, const struct route_table *reported,
-                          const struct route *said, const struct route_table *expected,
-                          const struct route *right, struct mismatch *mismatch)
-{
-    mismatch->compared++;
-    if (agrees(reported, said, expected, right) || mismatch->count++ >= MOST_SHOWN)
-        return;
-    const struct destination *to = said ? &said->to : &right->to;
-    g_array_append_vals(mismatch->destinations, to, 1);
-    GString *out = mismatch->lines;
-    g_string_append_printf(out, "%sTo %s it reports ", out->len ? "\n" : "",
-                           destination_text(to).text);
-    describe_route(model, reported, said, out);
-    g_string_append(out, model->ops->kind == MODEL_LINK_STATE ? "; Dijkstra on its LSDB gives "
-                                                              : "; its distance table gives ");
-    describe_route(model, expected, right, out);
-    g_string_append_c(out, '.');
-}
-
-/* NULL if the tables agree. */
-static struct mismatch *compare_tables(const struct model *model,
-                                       const struct route_table *reported,
-                                       const struct route_table *expected)
-{
-    struct mismatch *mismatch = g_new0(struct mismatch, 1);
-    mismatch->lines = g_string_new(NULL);
-    mismatch->destinations = g_array_new(FALSE, FALSE, sizeof(struct destination));
-    for (size_t i = 0; i < expected->routes->len; i++) {
-        const struct route *right = route_at(expected, i);
-        compare_route(model, reported, route_table_find(reported, &right->to), expected, right,
-                      mismatch);
-    }
-    for (size_t i = 0; i < reported->routes->len; i++)
-        if (!route_table_find(expected, &route_at(reported, i)->to))
-            compare_route(model, reported, route_at(reported, i), expected, NULL, mismatch);
-    if (mismatch->count == 0)
-        g_clear_pointer(&mismatch, mismatch_free);
-    return mismatch;
+    return has_neighbour(state, router) &&
+           linkstate_complete(state, linkstate_areas(state)->pdata[0]);
 }
 
 /* Whether the capture shows all that the router's routes rest on. */
 static bool state_is_known(struct model *model, router_index router)
 {
-    if (!model_lists(model, router) || model->ops->standing(model, router) != STANDING_CURRENT)
-        return false;
-    if (model->ops->kind != MODEL_LINK_STATE)
-        return true;
-    struct linkstate *state = linkstate_of(model);
-    return linkstate_complete(state, linkstate_areas(state)->pdata[0]);
+    return model->ops->standing(model, router) == STANDING_CURRENT &&
+           (model->ops->kind != MODEL_LINK_STATE || lsdb_was_seen(model, router));
 }
 
 static void judge(struct reports *check, struct model *model, router_index router)
 {
     struct reporter *reporter = reporter_of(check, router);
     if (reporter->started_at < last_change(check, reporter) + COMPUTE_TIME ||
-        !state_is_known(model, router))
+        !model_lists(model, router))
         return;
     model_routes(model, router, NULL, &check->expected);
     route_table_sort(&reporter->table);
-    struct mismatch *mismatch = compare_tables(model, &reporter->table, &check->expected);
-    if (mismatch && reporter->suspected && model->now < reporter->suspected->time + SHOW_TIME) {
+    struct mismatch *mismatch = mismatch_find(model, &reporter->table, &check->expected);
+    bool waiting = reporter->suspected && model->now < reporter->suspected->time + SHOW_TIME;
+    if (mismatch && (waiting || !state_is_known(model, router))) {
         mismatch_free(mismatch);
         return;
     }

@@ -1,4 +1,6 @@
 /* LSDV's link-state mode, in the model's terms. docs/wire-format.md. */
+#include "analyzer/linkstate/lsdv.h"
+
 #include "analyzer/linkstate/rules.h"
 #include "wire/base/keyset.h"
 #include "wire/lsdv/reader.h"
@@ -110,6 +112,14 @@ static uint32_t link_of(struct linkstate *state, const struct packet *packet)
     if (own->links.count == MAX_LSDV_LINKS)
         model_refuse(linkstate_model(state), "LSDV links", MAX_LSDV_LINKS);
     return keyset_add(&own->links, &key);
+}
+
+const struct port *lsdv_adjacent_port(const struct linkstate *state, const struct port *port)
+{
+    const struct port *other = linkstate_addressee(state, port, &(struct packet){0});
+    bool adjacent = other && port->alive && other->alive && port_lists(port, other->router) &&
+                    port_lists(other, port->router);
+    return adjacent ? other : NULL;
 }
 
 static void hear_hello(const struct hearing *hearing, const Lsdv__Packet *message)

@@ -16,7 +16,7 @@ link A C 2
 link B C 4
 link C D 1
 """
-COST_CHANGES = "at 40 cost A C 9\nat 60 cost C D 3\nat 80 cost B C 5\n"
+COST_CHANGES = "at 40 cost A C 9\nat 60 cost C D 3\nat 80 cost B C 5\nat 100 cost M L 4\n"
 # D's LSP runs out while it is away; then L restarts, and is told what M holds.
 AGEING = "timer lifetime 30\nat 20 crash D\nat 100 boot L\n"
 

@@ -20,7 +20,8 @@ enum {
 static bool withheld(struct ledger *ledger, const struct possession *have, const struct port *port,
                      const struct port *other)
 {
-    nanos_t up_since = MAX(ledger_history(ledger, port)->up_since, ledger_history(ledger, other)->up_since);
+    nanos_t up_since =
+        MAX(ledger_history(ledger, port)->up_since, ledger_history(ledger, other)->up_since);
     nanos_t heard_until = MIN(port->last_heard, other->last_heard);
     /* An instance from before the capture, or before the neighbour was heard, may have crossed. */
     bool saw_start = up_since > MAX(port->first_heard, other->first_heard);
@@ -48,13 +49,15 @@ static void find_withheld(struct ledger *ledger, struct silence *silences)
         for (const struct port *port = linkstate_router_ports(ledger->state, have->router); port;
              port = port->next_of_router) {
             const struct port *other = lsdv_adjacent_port(ledger->state, port);
-            if (!other || other->router == have->lsa->origin || !withheld(ledger, have, port, other))
+            if (!other || other->router == have->lsa->origin ||
+                !withheld(ledger, have, port, other))
                 continue;
-            offence_count(&silence->offence, have->shown_at, have->frame, (struct frame_ref){0},
-                   "It has held %s, sequence %u, since %s, and never sent it to its neighbour %s.",
-                   linkstate_lsa_name(ledger->state, have->lsa).text, have->version.sequence,
-                   model_time_text(linkstate_model(ledger->state), have->shown_at).text,
-                   router_label(linkstate_model(ledger->state), other->router));
+            offence_count(
+                &silence->offence, have->shown_at, have->frame, (struct frame_ref){0},
+                "It has held %s, sequence %u, since %s, and never sent it to its neighbour %s.",
+                linkstate_lsa_name(ledger->state, have->lsa).text, have->version.sequence,
+                model_time_text(linkstate_model(ledger->state), have->shown_at).text,
+                router_label(linkstate_model(ledger->state), other->router));
             silence->certain |= !ledger_history(ledger, port)->forwarded ||
                                 ABS(have->shown_at - silence->offence->first) > RETRY_TIME;
         }

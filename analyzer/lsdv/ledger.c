@@ -77,10 +77,12 @@ void offence_free(struct offence *offence)
     g_free(offence);
 }
 
-const struct possession *ledger_find(struct ledger *ledger, router_index router, const struct lsa *lsa)
+const struct possession *ledger_find(struct ledger *ledger, router_index router,
+                                     const struct lsa *lsa)
 {
     uint32_t number = keyset_find(&ledger->possession_keys, (uint32_t[]){router, lsa->number});
-    const struct possession *have = number == KEY_ABSENT ? NULL : grown_to(ledger->possessions, number);
+    const struct possession *have =
+        number == KEY_ABSENT ? NULL : grown_to(ledger->possessions, number);
     return have && have->boot == ledger_conduct(ledger, router)->boot ? have : NULL;
 }
 
@@ -89,12 +91,14 @@ static struct possession *possess(struct ledger *ledger, router_index router,
                                   const struct mention *mention)
 {
     const struct lsa *lsa = mention->instance->lsa;
-    struct possession *have = record_for(&ledger->possession_keys, ledger->possessions, router, lsa);
+    struct possession *have =
+        record_for(&ledger->possession_keys, ledger->possessions, router, lsa);
     if (!have)
         return NULL;
     uint32_t boot = ledger_conduct(ledger, router)->boot;
-    int order =
-        have->lsa && have->boot == boot ? lsdv_rules.compare(mention->instance->version, have->version) : 1;
+    int order = have->lsa && have->boot == boot
+                    ? lsdv_rules.compare(mention->instance->version, have->version)
+                    : 1;
     if (order < 0 && mention->packet->time < have->lasts_until)
         return NULL;
     if (order != 0)
@@ -172,11 +176,11 @@ static void judge_ageing(struct ledger *ledger, const struct mention *mention,
         return;
     struct model *model = linkstate_model(ledger->state);
     offence_count(&ledger_conduct(ledger, have->router)->offences[RULE_AGEING], now, have->frame,
-           mention->packet->frame, "%s, sequence %u, was to run out at %s. It %s %s.",
-           linkstate_lsa_name(ledger->state, have->lsa).text, have->version.sequence,
-           model_time_text(model, have->must_end).text,
-           end > now ? "passed it on to last until" : "still listed it at",
-           model_time_text(model, end).text);
+                  mention->packet->frame, "%s, sequence %u, was to run out at %s. It %s %s.",
+                  linkstate_lsa_name(ledger->state, have->lsa).text, have->version.sequence,
+                  model_time_text(model, have->must_end).text,
+                  end > now ? "passed it on to last until" : "still listed it at",
+                  model_time_text(model, end).text);
 }
 
 static void judge_direction(struct ledger *ledger, const struct mention *mention,
@@ -187,9 +191,10 @@ static void judge_direction(struct ledger *ledger, const struct mention *mention
         return;
     have->source = NO_PORT;
     offence_count(&ledger_conduct(ledger, have->router)->offences[RULE_NOT_BACK], now, have->frame,
-           mention->packet->frame, "It had %s, sequence %u, from %s alone, and sent it to %s.",
-           linkstate_lsa_name(ledger->state, have->lsa).text, have->version.sequence,
-           label_of(ledger, to->router), label_of(ledger, to->router));
+                  mention->packet->frame,
+                  "It had %s, sequence %u, from %s alone, and sent it to %s.",
+                  linkstate_lsa_name(ledger->state, have->lsa).text, have->version.sequence,
+                  label_of(ledger, to->router), label_of(ledger, to->router));
 }
 
 /* `superseded`: the router has a newer instance, which cannot have run out. */
@@ -203,14 +208,15 @@ static void judge_order(struct ledger *ledger, const struct mention *mention, bo
     struct conduct *conduct = ledger_conduct(ledger, port->router);
     struct lsa_version version = mention->instance->version;
     nanos_t now = mention->packet->time;
-    int order = last->time && last->boot == conduct->boot ? lsdv_rules.compare(version, last->version) : 1;
+    int order =
+        last->time && last->boot == conduct->boot ? lsdv_rules.compare(version, last->version) : 1;
     if (order > 0 || (order < 0 && !superseded))
         *last = (struct showing){version, conduct->boot, mention->packet->frame, now};
     else if (order < 0 && mention->kind != MENTION_ACKNOWLEDGED && now > last->time + REORDER_TIME)
         offence_count(&conduct->offences[RULE_NEWEST], now, last->frame, mention->packet->frame,
-               "It held %s at sequence %u, and at %s it passed on sequence %u.",
-               linkstate_lsa_name(ledger->state, lsa).text, last->version.sequence,
-               model_time_text(linkstate_model(ledger->state), now).text, version.sequence);
+                      "It held %s at sequence %u, and at %s it passed on sequence %u.",
+                      linkstate_lsa_name(ledger->state, lsa).text, last->version.sequence,
+                      model_time_text(linkstate_model(ledger->state), now).text, version.sequence);
 }
 
 static void hear_mention(void *context, const struct mention *mention)
@@ -278,9 +284,9 @@ struct ledger *ledger_new(struct model *model)
     keyset_init(&ledger->possession_keys, sizeof(uint32_t[2]));
     keyset_init(&ledger->showing_keys, sizeof(uint32_t[2]));
     linkstate_observe(ledger->state, &(struct linkstate_observer){.context = ledger,
-                                                                 .hello = hear_hello,
-                                                                 .silent = hear_silence,
-                                                                 .mention = hear_mention});
+                                                                  .hello = hear_hello,
+                                                                  .silent = hear_silence,
+                                                                  .mention = hear_mention});
     model_observe(model, &(struct observer){.context = ledger, .event = hear_event});
     return ledger;
 }
@@ -300,4 +306,3 @@ void ledger_free(struct ledger *ledger)
     g_array_unref(ledger->ports);
     g_free(ledger);
 }
-

@@ -65,9 +65,10 @@ void ledger_free(struct ledger *ledger);
 struct conduct *ledger_conduct(struct ledger *ledger, router_index router);
 struct port_history *ledger_history(struct ledger *ledger, const struct port *port);
 /* NULL if it has had no instance since it started. */
-const struct possession *ledger_find(struct ledger *ledger, router_index router, const struct lsa *lsa);
+const struct possession *ledger_find(struct ledger *ledger, router_index router,
+                                     const struct lsa *lsa);
 
 /* Counts one more, and keeps the words for the first. */
-void offence_count(struct offence **slot, nanos_t time, struct frame_ref before, struct frame_ref frame,
-            const char *format, ...) G_GNUC_PRINTF(5, 6);
+void offence_count(struct offence **slot, nanos_t time, struct frame_ref before,
+                   struct frame_ref frame, const char *format, ...) G_GNUC_PRINTF(5, 6);
 void offence_free(struct offence *offence);

@@ -69,9 +69,8 @@ static void compare_route(const struct model *model, const struct route_table *r
     g_string_append_c(out, '.');
 }
 
-struct mismatch *mismatch_find(const struct model *model,
-                                       const struct route_table *reported,
-                                       const struct route_table *expected)
+struct mismatch *mismatch_find(const struct model *model, const struct route_table *reported,
+                               const struct route_table *expected)
 {
     struct mismatch *mismatch = g_new0(struct mismatch, 1);
     mismatch->lines = g_string_new(NULL);
@@ -88,4 +87,3 @@ struct mismatch *mismatch_find(const struct model *model,
         g_clear_pointer(&mismatch, mismatch_free);
     return mismatch;
 }
-

@@ -12,5 +12,6 @@ struct mismatch {
 };
 
 /* Both tables are sorted. NULL if they agree. The caller sets `time` and `frames`. */
-struct mismatch *mismatch_find(const struct model *model, const struct route_table *reported, const struct route_table *expected);
+struct mismatch *mismatch_find(const struct model *model, const struct route_table *reported,
+                               const struct route_table *expected);
 void mismatch_free(struct mismatch *mismatch);

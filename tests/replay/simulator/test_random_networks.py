@@ -62,6 +62,11 @@ class Network:
                    if not {(a, b), (b, a)} & self.down and not {a, b} & self.crashed}
         return floyd_warshall(sorted({a for a, _ in working}), working)
 
+    def is_split(self):
+        """Running routers are cut off from each other, which is rightly an error."""
+        running = len(self.routers) - len(self.crashed)
+        return sum(map(len, self.expected().values())) < running * (running - 1)
+
 
 class RandomNetworks(Simulation):
     maxDiff = None
@@ -78,7 +83,8 @@ class RandomNetworks(Simulation):
                 self.assertEqual({router: found.get(router) for router in expected}, expected)
                 # The routers' own reports are held against those routes by wrong-route.
                 answer = ask("verify", capture)
-                self.assertEqual(findings(answer, severity="error"), [])
+                self.assertEqual([f for f in findings(answer, severity="error")
+                                  if f["kind"] != "partition" or not network.is_split()], [])
                 self.assertEqual(findings(answer, "wrong-route") + findings(answer, "flooding-violation"), [])
                 if expected:
                     self.assertEqual(answer["verdict"], "converged")

@@ -41,6 +41,8 @@ struct partitions {
     GArray *ties;
     GArray *splits; /* By area. */
     uint64_t work;
+    nanos_t last_return; /* When a port was last heard anew. It needs time to rejoin. */
+    GArray *is_speaking; /* bool, by port. */
 };
 
 static struct split *split_of(struct partitions *all, uint32_t area)
@@ -82,6 +84,33 @@ static void on_renewal(void *context, const struct renewal *renewal)
         if (edge->kind != EDGE_SUMMARY && (kept == count || after->edges[kept].to != edge->to))
             lose_tie(all, renewal, linkstate_node_router(all->state, edge->to));
     }
+}
+
+static bool *is_speaking(struct partitions *all, const struct port *port)
+{
+    if (port->number >= all->is_speaking->len)
+        g_array_set_size(all->is_speaking, port->number + 1);
+    return &g_array_index(all->is_speaking, bool, port->number);
+}
+
+static void on_hello(void *context, const struct port *port, const struct packet *packet,
+                     const struct hello *hello G_GNUC_UNUSED)
+{
+    struct partitions *all = context;
+    if (!*is_speaking(all, port))
+        all->last_return = packet->time;
+    *is_speaking(all, port) = true;
+}
+
+static void on_silence(void *context, const struct port *port)
+{
+    *is_speaking(context, port) = false;
+}
+
+static bool can_judge(const struct partitions *all, const struct area *area)
+{
+    return linkstate_model(all->state)->now - all->last_return >= SETTLING_TIME &&
+           linkstate_complete(all->state, area);
 }
 
 /* In rising order of gravity. */
@@ -133,9 +162,11 @@ static enum breach find_breach(const struct partitions *all, struct survey *surv
 static void follow_area(struct partitions *all, const struct area *area, nanos_t since)
 {
     struct split *split = split_of(all, area->index);
-    if (!split->is_pending || !linkstate_complete(all->state, area))
+    if (!split->is_pending)
         return;
     all->work += area->lsas->len + all->ties->len + linkstate_ports(all->state)->len;
+    if (!can_judge(all, area))
+        return;
     struct survey survey;
     survey_init(&survey, all->state, area);
     uint32_t tie = 0;
@@ -249,7 +280,7 @@ static void report_area(struct partitions *all, const struct area *area)
     struct survey survey;
     survey_init(&survey, all->state, area);
     uint32_t tie = 0;
-    bool can_tell = linkstate_complete(all->state, area) && origins_have_settled(all->state);
+    bool can_tell = (split->is_open || origins_have_settled(all->state)) && can_judge(all, area);
     enum breach breach = can_tell ? find_breach(all, &survey, &tie) : BREACH_NONE;
     if (breach != BREACH_NONE)
         report_breach(all, &survey, tie, breach);
@@ -277,8 +308,11 @@ static void *start(struct model *model)
     all->state = linkstate_of(model);
     keyset_init(&all->tie_keys, sizeof(struct tie_key));
     all->ties = g_array_new(FALSE, TRUE, sizeof(struct tie));
+    all->is_speaking = g_array_new(FALSE, TRUE, sizeof(bool));
     all->splits = g_array_new(FALSE, TRUE, sizeof(struct split));
     linkstate_observe(all->state, &(struct linkstate_observer){.context = all,
+                                                               .hello = on_hello,
+                                                               .silent = on_silence,
                                                                .renewal = on_renewal,
                                                                .paused = on_pause,
                                                                .least_pause = SETTLING_TIME});
@@ -291,6 +325,7 @@ static void stop(void *state)
     keyset_release(&all->tie_keys);
     g_array_unref(all->ties);
     g_array_unref(all->splits);
+    g_array_unref(all->is_speaking);
     g_free(all);
 }
 

@@ -119,6 +119,9 @@ static void judge_router(struct model *model, const struct summary *summaries, s
         const struct route *route = source_of(&table, summary, &into_backbone);
         if (!route || route->cost == summary->reach->cost)
             continue;
+        /* Nothing shows that the capture lacks a cheaper summary of another border router. */
+        if (route->kind == ROUTE_INTER_AREA && route->cost > summary->reach->cost)
+            continue;
         finding = finding ? finding : open_finding(model, router);
         add_wrong(finding, summary, route->cost);
     }

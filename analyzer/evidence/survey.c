@@ -17,8 +17,9 @@ static void count_router(struct survey *survey, router_index router, unsigned fl
     struct part *part = survey_part(survey, router);
     g_array_append_val(survey->routers, router);
     part->routers++;
-    part->is_heard |=
-        origin_is_heard(survey->state, router, survey->area, linkstate_last_change(survey->state));
+    nanos_t since = MIN(linkstate_last_change(survey->state),
+                        linkstate_model(survey->state)->now - SETTLING_TIME);
+    part->is_heard |= origin_is_heard(survey->state, router, survey->area, since);
     part->reaches_backbone |= !survey->area->backbone && (flags & (NODE_BORDER | NODE_ATTACHED));
 }
 

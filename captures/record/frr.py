@@ -81,7 +81,7 @@ class Frr(Daemon):
         for line in self.command("show isis database").splitlines():
             if heading := re.match(r"IS-IS Level-(\d)", line):
                 level = f"L{heading[1]}"
-            # A purged LSP has its holding time in brackets.
-            elif row := re.match(r"(\S+)(\.\w\w-\w\w)\s+\*?\s+\d+\s+0x(\w+)\s+0x\w+\s+\d", line):
+            # A purged LSP has its holding time in brackets, and one that was only asked for has sequence 0.
+            elif (row := re.match(r"(\S+)(\.\w\w-\w\w)\s+\*?\s+\d+\s+0x(\w+)\s+0x\w+\s+\d", line)) and int(row[3], 16):
                 origin = self.network.nodes[row[1]].id if row[1] in self.network.nodes else row[1]
                 yield level, 0, origin + row[2], origin, int(row[3], 16)

@@ -10,7 +10,7 @@
 /* Two taps see a packet within this time: a link's delay, and what is left of a clock offset. */
 #define COPY_SPREAD (250 * MILLISECOND)
 
-/* Whether the two, from different segments, show those to be one link. */
+/* Whether the two show their segments to be one link. */
 bool copies_prove_link(const struct held *one, const struct held *other);
 
 /* Whether `later` is one more sighting of the packet of which `group` (struct held *) are some. */

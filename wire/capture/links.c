@@ -88,6 +88,11 @@ static struct member *root_of(struct links *links, uint32_t segment)
     return member;
 }
 
+bool links_share_circuit(const struct links *links, uint32_t one, uint32_t other)
+{
+    return member_at(links, one)->segment.circuit == member_at(links, other)->segment.circuit;
+}
+
 bool links_are_same(struct links *links, uint32_t one, uint32_t other)
 {
     return root_of(links, one) == root_of(links, other);

@@ -20,6 +20,7 @@ bool links_see(struct links *links, const struct packet *packet, const struct se
                uint16_t identification);
 
 /* Segments are given by number. */
+bool links_share_circuit(const struct links *links, uint32_t one, uint32_t other);
 bool links_are_same(struct links *links, uint32_t one, uint32_t other);
 /* Does nothing to two VLANs, circuits or tunnels, whatever they carry. */
 void links_join(struct links *links, uint32_t one, uint32_t other);

@@ -25,6 +25,17 @@ void merger_free(struct merger *merger)
     g_free(merger);
 }
 
+static void join_links(struct merger *merger, const struct held *held, bool same_circuit)
+{
+    uint32_t segment = held->packet.link;
+    for (guint i = 0; i < merger->lookalikes->len; i++) {
+        const struct held *other = merger->lookalikes->pdata[i];
+        if (links_share_circuit(merger->links, segment, other->packet.link) == same_circuit &&
+            copies_prove_link(held, other))
+            links_join(merger->links, other->packet.link, segment);
+    }
+}
+
 /* Links are joined as packets come in, so that the proof also serves those still waiting. */
 static void hold(struct merger *merger, const struct packet *packet)
 {
@@ -33,11 +44,10 @@ static void hold(struct merger *merger, const struct packet *packet)
     held->numbered =
         links_see(merger->links, packet, frame_decoder_segment(merger->decoder), identification);
     queue_lookalikes(held, COPY_SPREAD, merger->lookalikes);
-    for (guint i = 0; i < merger->lookalikes->len; i++) {
-        const struct held *other = merger->lookalikes->pdata[i];
-        if (other->packet.link != packet->link && copies_prove_link(held, other))
-            links_join(merger->links, other->packet.link, packet->link);
-    }
+    /* Where it matches a packet of its own VLAN and an untagged one, the first is the better tie.
+     */
+    join_links(merger, held, true);
+    join_links(merger, held, false);
 }
 
 bool merger_push(struct merger *merger, const struct frame *frame)

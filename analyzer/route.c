@@ -1,13 +1,17 @@
 #include "analyzer/route.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 struct label cost_text(cost_t cost)
 {
-    struct label label = {"∞"};
-    if (cost != COST_INFINITE)
-        g_snprintf(label.text, sizeof label.text, "%" PRIu64, cost);
+    if (cost == COST_INFINITE)
+        return (struct label){"∞"};
+    struct label label = {""};
+    size_t digits = 1;
+    for (cost_t rest = cost / 10; rest > 0; rest /= 10)
+        digits++;
+    for (; digits > 0; cost /= 10)
+        label.text[--digits] = (char)('0' + cost % 10);
     return label;
 }
 

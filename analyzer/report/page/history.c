@@ -157,7 +157,7 @@ static void put_aims(struct json *json, const struct history *history, struct mo
     json_open_array(json, "aims");
     for (bool more = path_aim_at_router(model, topology, router, &to); more;) {
         struct label text = destination_text(&to);
-        if (g_tree_lookup_extended(history->pool.numbers, text.text, NULL, NULL))
+        if (pool_has(&history->pool, text.text))
             json_put_string(json, NULL, text.text);
         more = !to.name && to.prefix.length > 0;
         to.prefix = prefix_of(to.prefix.address, to.prefix.length - more);

@@ -11,8 +11,8 @@
 /* In table rows. A changed row takes about 11 bytes of the page, and a row looked at 1 µs. */
 enum {
     ROWS_FOR_ALL_ROUTERS = 320000, /* Up to this many at one moment, every router has tables. */
-    ROWS_FOR_SOME_ROUTERS = 60000,
-    CHANGED_ROWS = 230000, /* Besides twice those of one moment. */
+    ROWS_FOR_SOME_ROUTERS = 36000,
+    CHANGED_ROWS = 150000, /* Besides twice those of one moment. */
     ROWS_LOOKED_AT = 6000000,
 };
 
@@ -217,7 +217,7 @@ static bool put_model(struct json *json, struct page *page, const struct report 
             return false;
         detail = schedule_moments(g_hash_table_lookup(page->changes, model), cost, moments);
         history = record(page->spool, model, routers, moments, most);
-        cost.budget /= 2;
+        cost.budget /= 3;
     } while (history_changes(history) > most && moments->len > 1);
 
     json_open_object(json, NULL);

@@ -9,27 +9,29 @@ struct change {
 
 void pool_init(struct pool *pool)
 {
-    *pool = (struct pool){
-        .numbers = g_tree_new((GCompareFunc)strcmp),
-        .texts = g_ptr_array_new_with_free_func(g_free),
-    };
+    *pool = (struct pool){.texts = g_ptr_array_new_with_free_func(g_free)};
+    keyset_init(&pool->hashes, sizeof(uint64_t));
 }
 
 void pool_release(struct pool *pool)
 {
-    g_tree_unref(pool->numbers);
+    keyset_release(&pool->hashes);
     g_ptr_array_unref(pool->texts);
 }
 
 uint32_t pool_add(struct pool *pool, const char *text)
 {
-    void *number;
-    if (g_tree_lookup_extended(pool->numbers, text, NULL, &number))
-        return GPOINTER_TO_UINT(number);
-    char *copy = g_strdup(text);
-    g_tree_insert(pool->numbers, copy, GUINT_TO_POINTER(pool->texts->len));
-    g_ptr_array_add(pool->texts, copy);
-    return pool->texts->len - 1;
+    uint64_t hash = hash_bytes(pool->hashes.seed, text, strlen(text));
+    uint32_t number = keyset_add(&pool->hashes, &hash);
+    if (number == pool->texts->len)
+        g_ptr_array_add(pool->texts, g_strdup(text));
+    return number;
+}
+
+bool pool_has(const struct pool *pool, const char *text)
+{
+    uint64_t hash = hash_bytes(pool->hashes.seed, text, strlen(text));
+    return keyset_find(&pool->hashes, &hash) != KEY_ABSENT;
 }
 
 static int by_key(const void *a, const void *b)

@@ -5,9 +5,10 @@
 #pragma once
 
 #include "analyzer/report/json.h"
+#include "wire/base/keyset.h"
 
 struct pool {
-    GTree *numbers;
+    struct keyset hashes; /* Seeded and 64 bits wide, so that they can stand for the texts. */
     GPtrArray *texts;
     size_t changes; /* In all the tracks that use it. */
 };
@@ -15,6 +16,7 @@ struct pool {
 void pool_init(struct pool *pool);
 void pool_release(struct pool *pool);
 uint32_t pool_add(struct pool *pool, const char *text);
+bool pool_has(const struct pool *pool, const char *text);
 
 struct row {
     uint32_t key, text;

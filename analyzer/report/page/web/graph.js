@@ -220,6 +220,16 @@ class Graph {
     ]);
   }
 
+  /** A LAN is named for its designated router, so after an election the old name is no more. */
+  hideUnusedLans() {
+    const edges = [...this.edges.values()];
+    const inUse = new Set(edges.flatMap((edge) => (edge.areas.size > 0 ? edge.ends : [])));
+    /** @param {string} vertex */
+    const unused = (vertex) => !this.network.router(vertex) && !inUse.has(vertex);
+    for (const [vertex, node] of this.nodes) node.toggleAttribute("hidden", unused(vertex));
+    for (const edge of edges) edge.element.toggleAttribute("hidden", edge.ends.some(unused));
+  }
+
   draw() {
     const { view, network } = this;
     this.readLinks();
@@ -233,6 +243,8 @@ class Graph {
         style: this.areaStyle([...edge.areas][0]),
       });
     }
+
+    this.hideUnusedLans();
 
     const standings = network.standings(view.moment);
     for (const [router] of loops) standings.set(router, "looping");

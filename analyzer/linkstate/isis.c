@@ -169,6 +169,17 @@ static void decode(struct linkstate *state, const struct lsa *lsa, uint32_t opti
         add_prefixes(tlvs, level->number, out);
 }
 
+/*
+ * Between areas, FRR lists a level 2 neighbour at level 1 as well, though it never routes by that.
+ * A pseudonode has no area addresses.
+ */
+static bool may_link(const struct area *level, const struct lsa_content *a,
+                     const struct lsa_content *b)
+{
+    return level->number == ISIS_LEVEL_2 ||
+           !isis_areas_are_apart(isis_content_tlvs(a), isis_content_tlvs(b));
+}
+
 static struct label lan_text(router_id system, uint32_t pseudonode)
 {
     return isis_node_text(isis_node_of(system, pseudonode));
@@ -194,6 +205,7 @@ const struct linkstate_rules isis_rules = {
     .dead_interval = DEFAULT_HOLDING_TIME,
     .fault = fault,
     .decode = decode,
+    .may_link = may_link,
     .routes = isis_routes,
     .hop_address = isis_hop_address,
     .router_text = isis_system_text,

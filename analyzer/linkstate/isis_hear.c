@@ -18,9 +18,14 @@ struct station {
     uint64_t mac;
 };
 
+struct occupant {
+    isis_system_t system;
+    bool on_lan;
+};
+
 struct isis {
     struct keyset stations;
-    GArray *systems;    /* isis_system_t, by station. */
+    GArray *occupants;  /* By station. */
     GArray *neighbours; /* router_index: those of the hello that is being read. */
     uint64_t of_other_instances;
     bool other_topologies;
@@ -34,13 +39,14 @@ struct hearing {
     const struct isis_pdu *pdu;
     struct area *level;
     struct port *sender; /* NULL if it is not known. */
+    bool on_lan;
 };
 
 void *isis_start(struct linkstate *state G_GNUC_UNUSED)
 {
     struct isis *isis = g_new0(struct isis, 1);
     keyset_init(&isis->stations, sizeof(struct station));
-    isis->systems = g_array_new(false, false, sizeof(isis_system_t));
+    isis->occupants = g_array_new(false, false, sizeof(struct occupant));
     isis->neighbours = g_array_new(false, false, sizeof(router_index));
     return isis;
 }
@@ -49,7 +55,7 @@ void isis_stop(void *own)
 {
     struct isis *isis = own;
     keyset_release(&isis->stations);
-    g_array_unref(isis->systems);
+    g_array_unref(isis->occupants);
     g_array_unref(isis->neighbours);
     g_free(isis);
 }
@@ -73,18 +79,16 @@ static void learn_station(const struct hearing *heard)
     uint32_t number = keyset_add(&heard->isis->stations, &station);
     if (number == MAX_STATIONS)
         model_refuse(linkstate_model(heard->state), "IS-IS interfaces", MAX_STATIONS);
-    if (number == heard->isis->systems->len)
-        g_array_set_size(heard->isis->systems, number + 1);
-    g_array_index(heard->isis->systems, isis_system_t, number) = heard->pdu->source;
+    if (number == heard->isis->occupants->len)
+        g_array_set_size(heard->isis->occupants, number + 1);
+    g_array_index(heard->isis->occupants, struct occupant, number) =
+        (struct occupant){heard->pdu->source, heard->pdu->kind == ISIS_LAN_HELLO};
 }
 
-static bool find_system(const struct isis *isis, struct station station, isis_system_t *system)
+static const struct occupant *find_occupant(const struct isis *isis, struct station station)
 {
     uint32_t number = keyset_find(&isis->stations, &station);
-    if (number == KEY_ABSENT)
-        return false;
-    *system = g_array_index(isis->systems, isis_system_t, number);
-    return true;
+    return number == KEY_ABSENT ? NULL : &g_array_index(isis->occupants, struct occupant, number);
 }
 
 static void enter_level(struct hearing *heard, uint8_t level)
@@ -94,12 +98,16 @@ static void enter_level(struct hearing *heard, uint8_t level)
         heard->level = linkstate_add_area(heard->state, level, level == ISIS_LEVEL_1 ? "L1" : "L2");
         heard->level->backbone = level == ISIS_LEVEL_2;
     }
-    isis_system_t system = heard->pdu->source;
     struct station station;
-    bool known = heard->pdu->kind != ISIS_LSP || (station_of(heard->packet, &station) &&
-                                                  find_system(heard->isis, station, &system));
-    heard->sender =
-        known ? linkstate_hear_from(heard->state, heard->packet, system, heard->level) : NULL;
+    const struct occupant *occupant =
+        station_of(heard->packet, &station) ? find_occupant(heard->isis, station) : NULL;
+    heard->on_lan = occupant && occupant->on_lan;
+    if (heard->pdu->kind != ISIS_LSP)
+        heard->sender =
+            linkstate_hear_from(heard->state, heard->packet, heard->pdu->source, heard->level);
+    else if (occupant)
+        heard->sender =
+            linkstate_hear_from(heard->state, heard->packet, occupant->system, heard->level);
 }
 
 /* Hellos. */
@@ -154,9 +162,9 @@ static bool list_lan_neighbours(const struct hearing *heard)
     struct isis_walk walk = isis_walk_over(heard->pdu->tlvs);
     for (struct station station = {heard->packet->link};
          isis_next_lan_neighbour(&walk, &station.mac);) {
-        isis_system_t system;
-        if (find_system(heard->isis, station, &system)) {
-            router_index neighbour = linkstate_router(heard->state, system);
+        const struct occupant *occupant = find_occupant(heard->isis, station);
+        if (occupant) {
+            router_index neighbour = linkstate_router(heard->state, occupant->system);
             g_array_append_val(heard->isis->neighbours, neighbour);
         } else {
             all_known = false;
@@ -260,11 +268,6 @@ static struct lsa_record record_of(const struct hearing *heard, const struct isi
     };
 }
 
-static bool is_on_lan(const struct port *port)
-{
-    return port && port->hello.network_type == NETWORK_BROADCAST;
-}
-
 static bool is_newest(const struct hearing *heard, const struct lsa_record *record)
 {
     const struct lsa *lsa = linkstate_find_lsa(heard->state, &record->key);
@@ -304,7 +307,7 @@ static void hear_lsp(const struct hearing *heard)
     record.body_length = pdu->tlvs.left;
     record.length = pdu->length;
     linkstate_hear_update(heard->state, heard->sender, heard->packet,
-                          is_on_lan(heard->sender) ? AUDIENCE_SILENT : AUDIENCE_NEIGHBOURS);
+                          heard->on_lan ? AUDIENCE_SILENT : AUDIENCE_NEIGHBOURS);
     linkstate_hear_lsa(heard->state, heard->sender, heard->packet, MENTION_SENT, &record);
     note_origin(heard, &record);
 }
@@ -313,7 +316,7 @@ static void hear_lsp(const struct hearing *heard)
  */
 static void hear_csnp(const struct hearing *heard)
 {
-    if (is_on_lan(heard->sender))
+    if (heard->on_lan)
         linkstate_hear_update(heard->state, heard->sender, heard->packet, AUDIENCE_SILENT);
     struct isis_walk walk = isis_walk_over(heard->pdu->tlvs);
     for (struct isis_lsp_entry entry; isis_next_lsp_entry(&walk, &entry);) {
@@ -341,18 +344,31 @@ static void credit_far_end(const struct hearing *heard, const struct lsa_record 
 /* On a LAN each entry is a request, which shows the instance that the sender has, if any. */
 static void hear_psnp(const struct hearing *heard)
 {
-    bool on_lan = is_on_lan(heard->sender);
     struct isis_walk walk = isis_walk_over(heard->pdu->tlvs);
     for (struct isis_lsp_entry entry; isis_next_lsp_entry(&walk, &entry);) {
         struct lsa_record record = record_of(heard, &entry);
-        if (on_lan || entry.sequence == 0)
+        if (heard->on_lan || entry.sequence == 0)
             linkstate_hear_request(heard->state, heard->sender, heard->packet, &record.key);
         if (entry.sequence == 0)
             continue;
         linkstate_hear_lsa(heard->state, heard->sender, heard->packet,
-                           on_lan ? MENTION_DESCRIBED : MENTION_ACKNOWLEDGED, &record);
+                           heard->on_lan ? MENTION_DESCRIBED : MENTION_ACKNOWLEDGED, &record);
         credit_far_end(heard, &record);
     }
+}
+
+/*
+ * Between areas, FRR sends level 1 PDUs on a point-to-point link for ever, and drops the LSPs among
+ * them. That is no flooding, and nobody is behind for it.
+ */
+static bool lacks_adjacency(const struct hearing *heard)
+{
+    const struct port *sender = heard->sender;
+    if (!sender || sender->hello.network_type != NETWORK_POINT_TO_POINT ||
+        sender->hello.neighbour_count > 0 || sender->link_mixed)
+        return false;
+    const struct port *other = far_end(heard, NO_ROUTER);
+    return other && !share_level(&sender->hello, &other->hello, heard->level->number);
 }
 
 void isis_hear(struct linkstate *state, const struct packet *packet)
@@ -377,11 +393,13 @@ void isis_hear(struct linkstate *state, const struct packet *packet)
         return;
     }
     enter_level(&heard, pdu.level);
+    if (lacks_adjacency(&heard))
+        heard.sender = NULL;
     if (pdu.kind == ISIS_LSP)
         hear_lsp(&heard);
-    else if (pdu.kind == ISIS_CSNP)
+    else if (pdu.kind == ISIS_CSNP && heard.sender)
         hear_csnp(&heard);
-    else
+    else if (heard.sender)
         hear_psnp(&heard);
 }
 

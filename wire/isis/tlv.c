@@ -17,6 +17,7 @@ enum {
     SUB_TLV_LOCAL_IPV4 = 6,
     SUB_TLV_REMOTE_IPV4 = 8,
     CIRCUIT_ID_SIZE = 4,
+    AREAS_COMPARED = 16,
     PROTOCOL_ID_IPV4 = 0xcc,
     PROTOCOL_ID_IPV6 = 0x8e,
 };
@@ -132,6 +133,28 @@ struct label isis_area_text(const struct isis_area *area)
         used += g_snprintf(label.text + used, sizeof label.text - used, "%s%02x", i % 2 ? "." : "",
                            area->bytes[i]);
     return label;
+}
+
+/* Routers allow three. Reading only some keeps a comparison cheap, whatever a PDU holds. */
+static size_t read_first_areas(struct cursor tlvs, struct isis_area areas[AREAS_COMPARED])
+{
+    struct isis_walk walk = {0};
+    isis_find_tlv(tlvs, ISIS_TLV_AREAS, &walk.value);
+    size_t count = 0;
+    while (count < AREAS_COMPARED && isis_next_area(&walk, &areas[count]))
+        count++;
+    return count;
+}
+
+bool isis_areas_are_apart(struct cursor a, struct cursor b)
+{
+    struct isis_area left[AREAS_COMPARED], right[AREAS_COMPARED];
+    size_t left_count = read_first_areas(a, left), right_count = read_first_areas(b, right);
+    for (size_t i = 0; i < left_count; i++)
+        for (size_t j = 0; j < right_count; j++)
+            if (memcmp(&left[i], &right[j], sizeof *left) == 0)
+                return false;
+    return left_count > 0 && right_count > 0;
 }
 
 bool isis_next_address(struct isis_walk *walk, struct address *address)

@@ -68,6 +68,9 @@ struct isis_area {
 bool isis_next_area(struct isis_walk *walk, struct isis_area *area);
 struct label isis_area_text(const struct isis_area *area); /* 49.0001 */
 
+/* Whether both PDUs name areas, and none in common. */
+bool isis_areas_are_apart(struct cursor a, struct cursor b);
+
 /* Interface addresses of both families. */
 bool isis_next_address(struct isis_walk *walk, struct address *address);
 /* The MAC addresses that the sender of a LAN hello has heard, as take_u48() reads them. */

@@ -15,5 +15,4 @@ CASE = Case(
     steps=[checkpoint("started", after=40), down("first"), checkpoint("first down"),
            set_port("second", "a", cost=30), checkpoint("second is dear")],
     verdict="converged",
-    router_captures=True,
 )

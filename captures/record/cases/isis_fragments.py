@@ -1,5 +1,5 @@
 from captures.record.case import Case, External, Link, Router
-from captures.record.steps import checkpoint, set_router
+from captures.record.steps import checkpoint, command, set_router
 
 UNPADDED = ("no isis hello padding",)
 SMALL_LSPS = ("lsp-mtu 128", "purge-originator")
@@ -15,7 +15,10 @@ CASE = Case(
     links=[Link("a", "b", config=UNPADDED), Link("b", "c", config=UNPADDED),
            Link("c", "d", cost=30, config=UNPADDED), Link("d", "a", config=UNPADDED)],
     steps=[checkpoint("started", after=40), set_router("b", config=(*SMALL_LSPS, "set-overload-bit")),
-           checkpoint("b overloaded"), set_router("b", externals=()), checkpoint("routes withdrawn")],
+           checkpoint("b overloaded"),
+           command("b", "configure terminal", "router isis lab", "no redistribute ipv4 static level-2"),
+           checkpoint("routes withdrawn")],
     verdict="converged",
     one_link="c-d",
+    router_captures=True,
 )

@@ -5,7 +5,7 @@ CASE = Case(
     about="A LAN with a router behind two of its members, by equal-cost and parallel links. The designated "
           "router crashes, and comes back.",
     protocol="ospfv3",
-    routers=routers(frr="a c e", bird="b d"),
+    routers=routers(frr="a c d", bird="b e"),
     links=[Link("a", "b", "c", "d", name="lan", at={"a": {"priority": 100}}),
            Link("c", "e"), Link("d", "e"), Link("d", "e", name="second")],
     steps=[checkpoint("started", after=25), crash("a"), checkpoint("a crashed", after=20),

@@ -230,6 +230,14 @@ void route_describe(const struct model *model, const struct route_table *table,
     }
 }
 
+struct label model_sequence_text(const struct model *model, uint32_t sequence)
+{
+    struct label label;
+    g_snprintf(label.text, sizeof label.text,
+               model->protocol == PROTOCOL_LSDV ? "%" PRIu32 : "0x%08" PRIx32, sequence);
+    return label;
+}
+
 struct label model_time_text(const struct model *model, nanos_t time)
 {
     struct label label;

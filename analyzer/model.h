@@ -151,6 +151,8 @@ void hop_describe(const struct model *model, const struct next_hop *hop, GString
 /* "cost 4 via 10.255.0.4 (10.0.2.2)", "connected, cost 1"; or "no route" for NULL. */
 void route_describe(const struct model *model, const struct route_table *table,
                     const struct route *route, GString *out);
+/* LSDV counts in decimal, as textbooks do; routers print the other protocols' numbers in hex. */
+struct label model_sequence_text(const struct model *model, uint32_t sequence);
 /* A time as sentences give it: "+43.1 s". */
 struct label model_time_text(const struct model *model, nanos_t time);
 

@@ -76,8 +76,8 @@ class Recorded(unittest.TestCase):
             others = {tuple(e) for other in tables if other != name for e in tables[other]["lsdb"]}
             truly = {tuple(e) for e in real["lsdb"]}
             # What a router made and nobody else has may never have been on a wire.
-            private = {e for e in truly - others if e[3] == case.routers[name]["id"]}
-            self.assertEqual(held - private, truly - private, where)
+            private = {e[:4] for e in truly - others if e[3] == case.routers[name]["id"]}
+            self.assertEqual({e for e in held if e[:4] not in private}, {e for e in truly if e[:4] not in private}, where)
 
     def check_findings(self, case, answer):
         expected = case.truth["expect"]["findings"]

@@ -56,7 +56,7 @@ static void print_lsdb(const struct report *report, const struct subject *subjec
         table_cell(&table, "%s", entry->type_name);
         table_cell(&table, "%s", entry->id.text);
         table_cell(&table, "%s", router_label(subject->model, entry->origin));
-        table_cell(&table, "0x%08" PRIx32, entry->sequence);
+        table_cell(&table, "%s", model_sequence_text(subject->model, entry->sequence).text);
         table_cell(&table, "%" PRIu32, entry->age);
         table_cell(&table, "%s", evidence_name(entry->evidence));
         add_content(&table, content_of(subject->model, entry, text));

@@ -1,7 +1,5 @@
 #include "analyzer/report/page/rows.h"
 
-#include <inttypes.h>
-
 #include "analyzer/report/report.h"
 
 void rows_init(struct rows *rows, struct model *model, struct pool *pool)
@@ -124,7 +122,7 @@ static void add_lsdb(struct rows *rows, router_index router)
         add_field(rows->key, entry->type_name);
         add_field(rows->key, entry->id.text);
         add_router_field(rows->key, entry->origin);
-        g_string_printf(rows->text, "0x%08" PRIx32, entry->sequence);
+        add_field(rows->text, model_sequence_text(model, entry->sequence).text);
         add_field(rows->text, evidence_name(entry->evidence));
         model->ops->describe_lsa(model, entry, g_string_truncate(content, 0));
         add_field(rows->text, content->str);

@@ -322,13 +322,15 @@ class Graph {
     const crowded = !small && zoom.k < 0.9;
     this.canvas.classList.toggle("packed", !small && zoom.k < 0.6);
     const scale = small ? 1 : Math.min(1, Math.max(zoom.k * 2, 0.3));
+    const faint = this.edges.size > 1000 ? scale / 4 : Math.max(scale, 0.5);
     for (const [vertex, node] of this.nodes) {
-      const own = node.matches(".picked, .named") ? 1 : scale;
+      const own = node.matches(".picked") ? 1 : scale;
       fill(node, { transform: `translate(${at(vertex).x} ${at(vertex).y}) scale(${own})` });
     }
     for (const edge of this.edges.values()) {
       const [a, b] = edge.ends.map(at);
-      fill(edge.line, { x1: a.x, y1: a.y, x2: b.x, y2: b.y, opacity: edge.arrows.length > 0 ? 1 : scale });
+      const prominent = edge.arrows.length > 0 || edge.ends.includes(this.view.router ?? "");
+      fill(edge.line, { x1: a.x, y1: a.y, x2: b.x, y2: b.y, opacity: prominent ? 1 : faint });
       const wanted = !crowded || (edge.arrows.length > 0 && this.view.tab !== "tree");
       refill(edge.marks, wanted && (visible(a) || visible(b)) ? this.edgeMarks(edge, a, b) : []);
     }

@@ -8,6 +8,7 @@
 #include "analyzer/check.h"
 #include "analyzer/linkstate/lsdv.h"
 #include "analyzer/lsdv/mismatch.h"
+#include "analyzer/vector/profile.h"
 #include "wire/base/text.h"
 #include "wire/lsdv/reader.h"
 
@@ -19,6 +20,7 @@
 #define STILL_TIME (2 * SECOND)
 
 enum {
+    PERIODS_OF_PATIENCE = 3,
     MAX_PENDING_REPORT_BYTES = 64 << 20, /* Of reports that lack a part. Others are not judged. */
 };
 
@@ -68,25 +70,23 @@ static nanos_t last_change(const struct reports *check, const struct reporter *r
     return MAX(reporter->changed_at, check->all_changed_at);
 }
 
-/* Call before a change is noted: a suspicion that has stood long enough is proof, any other void.
- */
-static void settle_suspicion(struct reports *check, struct reporter *reporter, nanos_t now)
+static void confirm_suspicion(struct reporter *reporter)
 {
-    struct mismatch *suspected = reporter->suspected;
-    if (!suspected)
-        return;
-    nanos_t still_until = check->all_changed_at > suspected->time ? suspected->time : now;
-    reporter->suspected = NULL;
-    if (still_until < suspected->time + SHOW_TIME) {
-        mismatch_free(suspected);
-        return;
-    }
     if (reporter->proven)
         mismatch_free(reporter->proven);
     else
-        reporter->first_wrong = suspected->time;
-    reporter->proven = suspected;
+        reporter->first_wrong = reporter->suspected->time;
+    reporter->proven = g_steal_pointer(&reporter->suspected);
     reporter->mended_at = NEVER;
+}
+
+/* Whether the router's LSDB has stood still since it gave a wrong report, and for this long. */
+static bool has_stood(const struct reports *check, const struct model *model,
+                      const struct reporter *reporter, nanos_t time)
+{
+    return model->ops->kind == MODEL_LINK_STATE && reporter->suspected &&
+           check->all_changed_at < reporter->suspected->time &&
+           model->now >= reporter->suspected->time + time;
 }
 
 static void hear_change(void *context, struct model *model, router_index router,
@@ -98,7 +98,9 @@ static void hear_change(void *context, struct model *model, router_index router,
         return;
     }
     struct reporter *reporter = reporter_of(check, router);
-    settle_suspicion(check, reporter, model->now);
+    if (has_stood(check, model, reporter, SHOW_TIME))
+        confirm_suspicion(reporter);
+    g_clear_pointer(&reporter->suspected, mismatch_free);
     reporter->changed_at = model->now;
 }
 
@@ -123,11 +125,42 @@ static bool lsdb_was_seen(struct model *model, router_index router)
            linkstate_complete(state, linkstate_areas(state)->pdata[0]);
 }
 
-/* Whether the capture shows all that the router's routes rest on. */
-static bool state_is_known(struct model *model, router_index router)
+/* A route over a link that is not captured rests on a vector that is not known. */
+static bool next_hops_were_heard(struct model *model, router_index router,
+                                 const struct route_table *reported)
 {
-    return model->ops->standing(model, router) == STANDING_CURRENT &&
-           (model->ops->kind != MODEL_LINK_STATE || lsdb_was_seen(model, router));
+    g_autoptr(GArray) cells = g_array_new(FALSE, FALSE, sizeof(struct distance_cell));
+    g_autoptr(GHashTable) heard = g_hash_table_new(NULL, NULL);
+    model->ops->distances(model, router, cells);
+    for (size_t i = 0; i < cells->len; i++)
+        g_hash_table_add(heard,
+                         GUINT_TO_POINTER(g_array_index(cells, struct distance_cell, i).via.router));
+    for (size_t i = 0; i < reported->hops->len; i++)
+        if (!g_hash_table_contains(
+                heard, GUINT_TO_POINTER(g_array_index(reported->hops, struct next_hop, i).router)))
+            return false;
+    return true;
+}
+
+/* Whether the capture shows all that the router's routes rest on. */
+static bool state_is_known(struct model *model, router_index router,
+                           const struct route_table *reported)
+{
+    if (model->ops->kind == MODEL_VECTOR)
+        return next_hops_were_heard(model, router, reported);
+    return model->ops->standing(model, router) == STANDING_CURRENT && lsdb_was_seen(model, router);
+}
+
+/* Updates are not acknowledged: one that the router or the tap lost is made good by later ones. */
+static nanos_t patience(struct model *model, router_index router)
+{
+    if (model->ops->kind == MODEL_LINK_STATE)
+        return SHOW_TIME;
+    struct vector_profile profile;
+    vector_profile_init(&profile, model, router);
+    nanos_t period = profile.period;
+    vector_profile_release(&profile);
+    return PERIODS_OF_PATIENCE * period;
 }
 
 static void judge(struct reports *check, struct model *model, router_index router)
@@ -139,21 +172,24 @@ static void judge(struct reports *check, struct model *model, router_index route
     model_routes(model, router, NULL, &check->expected);
     route_table_sort(&reporter->table);
     struct mismatch *mismatch = mismatch_find(model, &reporter->table, &check->expected);
-    bool waiting = reporter->suspected && model->now < reporter->suspected->time + SHOW_TIME;
-    if (mismatch && (waiting || !state_is_known(model, router))) {
+    if (!mismatch)
+        reporter->mended_at = MIN(reporter->mended_at, model->now);
+    else if (!state_is_known(model, router, &reporter->table))
+        g_clear_pointer(&mismatch, mismatch_free);
+
+    /* A router that mends its table unprompted had only been slow. */
+    if (!mismatch || (reporter->suspected && reporter->suspected->time < check->all_changed_at))
+        g_clear_pointer(&reporter->suspected, mismatch_free);
+    if (!mismatch)
+        return;
+    if (reporter->suspected && model->now < reporter->suspected->time + patience(model, router)) {
         mismatch_free(mismatch);
         return;
     }
-    /* A router that mends its table unprompted had only been slow. */
-    if (!mismatch)
-        g_clear_pointer(&reporter->suspected, mismatch_free);
-    settle_suspicion(check, reporter, model->now);
-    if (mismatch) {
-        mismatch->time = model->now;
-        mismatch->frames = *reporter->frames;
-    } else {
-        reporter->mended_at = MIN(reporter->mended_at, model->now);
-    }
+    if (reporter->suspected)
+        confirm_suspicion(reporter);
+    mismatch->time = model->now;
+    mismatch->frames = *reporter->frames;
     reporter->suspected = mismatch;
 }
 
@@ -297,8 +333,8 @@ static void report(void *state, struct model *model)
     for (router_index router = 0; check && router < check->reporters->len; router++) {
         const struct reporter *reporter = reporter_of(check, router);
         const struct mismatch *suspected = reporter->suspected;
-        nanos_t changed_at = last_change(check, reporter);
-        if (suspected && changed_at < suspected->time && model->now > changed_at + STILL_TIME)
+        if (has_stood(check, model, reporter, 0) &&
+ model->now > last_change(check, reporter) + STILL_TIME)
             accuse(model, router, suspected,
                    reporter->proven ? reporter->first_wrong : suspected->time, NEVER);
         else if (reporter->proven)

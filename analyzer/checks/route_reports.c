@@ -133,8 +133,8 @@ static bool next_hops_were_heard(struct model *model, router_index router,
     g_autoptr(GHashTable) heard = g_hash_table_new(NULL, NULL);
     model->ops->distances(model, router, cells);
     for (size_t i = 0; i < cells->len; i++)
-        g_hash_table_add(heard,
-                         GUINT_TO_POINTER(g_array_index(cells, struct distance_cell, i).via.router));
+        g_hash_table_add(
+            heard, GUINT_TO_POINTER(g_array_index(cells, struct distance_cell, i).via.router));
     for (size_t i = 0; i < reported->hops->len; i++)
         if (!g_hash_table_contains(
                 heard, GUINT_TO_POINTER(g_array_index(reported->hops, struct next_hop, i).router)))
@@ -334,7 +334,7 @@ static void report(void *state, struct model *model)
         const struct reporter *reporter = reporter_of(check, router);
         const struct mismatch *suspected = reporter->suspected;
         if (has_stood(check, model, reporter, 0) &&
- model->now > last_change(check, reporter) + STILL_TIME)
+            model->now > last_change(check, reporter) + STILL_TIME)
             accuse(model, router, suspected,
                    reporter->proven ? reporter->first_wrong : suspected->time, NEVER);
         else if (reporter->proven)

@@ -254,10 +254,11 @@ static void hear_hello(void *context, const struct port *sender, const struct pa
                        const struct hello *hello)
 {
     struct port_history *history = ledger_history(context, sender);
-    if (hello->neighbour_count == 0)
-        history->up_since = 0;
-    else if (!history->up_since)
-        *history = (struct port_history){.up_since = packet->time, .described_at = packet->time};
+    if (hello->neighbour_count == 0) {
+        *history = (struct port_history){.was_alone = true};
+    } else if (!history->up_since) {
+        history->up_since = history->described_at = packet->time;
+    }
 }
 
 static void hear_silence(void *context, const struct port *port)

@@ -46,6 +46,7 @@ struct conduct {
 struct port_history {
     nanos_t up_since; /* Its hellos have named a neighbour since then; or 0. */
     nanos_t described_at;
+    bool was_alone; /* A hello named nobody, so the capture has the start of its adjacency. */
     bool forwarded; /* It has sent another router's LSP since it came up. */
 };
 

@@ -19,13 +19,14 @@ static bool has_hop(const struct route_table *table, const struct route *route, 
     return false;
 }
 
-/* A router may use any of the next hops of least cost; it need not use all. */
+/* A router may use any of the next hops of least cost; it need not use all. It may leave out
+ * what is its own, or list it before the capture shows it. */
 static bool agrees(const struct route_table *reported, const struct route *said,
                    const struct route_table *expected, const struct route *right)
 {
-    if (!said)
-        return right->hop_count == 0;
-    if (!right || said->cost != right->cost || (said->hop_count == 0) != (right->hop_count == 0))
+    if (!said || !right)
+        return (said ? said : right)->hop_count == 0;
+    if (said->cost != right->cost || (said->hop_count == 0) != (right->hop_count == 0))
         return false;
     for (size_t i = 0; i < said->hop_count; i++)
         if (!has_hop(expected, right, route_hop(reported, said, i)->router))

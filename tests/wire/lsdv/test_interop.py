@@ -85,7 +85,7 @@ class Interoperation(Simulation):
                          f'entries {{ destination: "{own}" }} entries {{ destination: "{other}" cost: 4 }} {extra} }}')
 
         prefix = 'entries { prefix { address: "\\300\\000\\002\\000" length: 24 } cost: %d }'
-        capture = self.conversation(DISTANCE_VECTOR, [("P", HELLO), update("Q", "P", prefix % 1), update("P", "Q", prefix % 5)])
+        capture = self.conversation(DISTANCE_VECTOR, [("P", HELLO), ("Q", HELLO), update("Q", "P", prefix % 1), update("P", "Q", prefix % 5)])
         self.assertEqual(tables(capture)["P"], {"Q": (4, "Q"), "192.0.2.0/24": (5, "Q")})
 
     def test_an_unknown_version_is_refused_by_name(self):

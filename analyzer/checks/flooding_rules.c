@@ -24,7 +24,8 @@ static bool withheld(struct ledger *ledger, const struct possession *have, const
         MAX(ledger_history(ledger, port)->up_since, ledger_history(ledger, other)->up_since);
     nanos_t heard_until = MIN(port->last_heard, other->last_heard);
     /* Unless the capture has the adjacency's start, an old instance may have crossed before it. */
-    bool saw_start = ledger_history(ledger, port)->was_alone || ledger_history(ledger, other)->was_alone;
+    bool saw_start =
+        ledger_history(ledger, port)->was_alone || ledger_history(ledger, other)->was_alone;
     bool came_later = have->ttl > 0 && have->shown_at > up_since + RETRY_TIME;
     if (!(saw_start || came_later) || heard_until > have->lasts_until ||
         heard_until < MAX(have->shown_at, up_since) + RETRY_TIME)

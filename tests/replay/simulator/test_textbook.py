@@ -143,10 +143,11 @@ class Textbook(Simulation):
         for time, packet, update in bodies(capture, "update"):
             if time > 1 and not update.triggered:
                 rounds.setdefault(packet.sender, []).append(time)
-        firsts = [times[0] for times in rounds.values()]
-        self.assertGreater(max(firsts) - min(firsts), 7)
-        late = rounds["A"][-20]
-        self.assertTrue(all(min(abs(time - late) for time in times) < 1 for times in rounds.values()))
+
+        def in_step(moment):
+            return all(min(abs(time - moment) for time in times) < 1 for times in rounds.values())
+
+        self.assertEqual((in_step(rounds["A"][0]), in_step(rounds["A"][-20])), (False, True))
         self.assertEqual(len(findings(ask("verify", capture), "synchronized-updates")), 1)
 
     def test_jitter_prevents_synchronisation(self):

@@ -81,11 +81,11 @@ class Interoperation(Simulation):
 
     def test_we_read_pythons_vectors(self):
         def update(own, other, extra=""):
-            return (own, f'update {{ link_cost: 4 infinity: 16 period_ms: 15000 timeout_ms: 90000 '
+            return (own, f'update {{ neighbours: 1 link_cost: 4 infinity: 16 period_ms: 15000 timeout_ms: 90000 '
                          f'entries {{ destination: "{own}" }} entries {{ destination: "{other}" cost: 4 }} {extra} }}')
 
         prefix = 'entries { prefix { address: "\\300\\000\\002\\000" length: 24 } cost: %d }'
-        capture = self.conversation(DISTANCE_VECTOR, [("P", HELLO), ("Q", HELLO), update("Q", "P", prefix % 1), update("P", "Q", prefix % 5)])
+        capture = self.conversation(DISTANCE_VECTOR, [update("Q", "P", prefix % 1), update("P", "Q", prefix % 5)] * 2)
         self.assertEqual(tables(capture)["P"], {"Q": (4, "Q"), "192.0.2.0/24": (5, "Q")})
 
     def test_an_unknown_version_is_refused_by_name(self):

@@ -1,5 +1,6 @@
 #include "analyzer/query/against.h"
 
+#include "analyzer/query/path.h"
 #include "wire/base/error.h"
 #include "wire/base/text.h"
 
@@ -110,6 +111,53 @@ static bool may_be_anothers(const struct comparison *comparison, const struct du
     return false;
 }
 
+static bool leads_to_router(const struct comparison *comparison, const struct topology *topology,
+                            router_index router, struct address gateway)
+{
+    struct destination to;
+    if (router == NO_ROUTER || !path_aim_at_router(comparison->model, topology, router, &to))
+        return false;
+    const struct route *route = route_table_match(comparison->computed, &to);
+    for (size_t i = 0; route && i < route->hop_count; i++)
+        if (is_hop(comparison->model, route_hop(comparison->computed, route, i), gateway))
+            return true;
+    return false;
+}
+
+/* Whether the gateway is on the way to some router that announces the prefix, or is on its LAN. */
+static bool leads_to_prefix(const struct comparison *comparison, const struct topology *topology,
+                            struct prefix prefix, struct address gateway)
+{
+    const struct topology_prefix *own = (const struct topology_prefix *)topology->prefixes->data;
+    for (size_t i = 0; i < topology->prefixes->len; i++)
+        if (prefix_equal(own[i].to.prefix, prefix) &&
+            leads_to_router(comparison, topology, own[i].router, gateway))
+            return true;
+    const struct topology_link *links = (const struct topology_link *)topology->links->data;
+    for (size_t i = 0; i < topology->links->len; i++)
+        if (prefix_contains(prefix, links[i].address) &&
+            leads_to_router(comparison, topology, links[i].from.router, gateway))
+            return true;
+    return false;
+}
+
+/*
+ * A daemon may reach the router's own subnet more cheaply through a neighbour. Our tables call
+ * that subnet connected, as forwarding does, so such a route is checked against the topology.
+ */
+static bool is_way_round(const struct comparison *comparison, const struct dump_route *real)
+{
+    struct topology topology;
+    topology_init(&topology);
+    comparison->model->ops->topology(comparison->model, &topology);
+    bool plausible = true;
+    for (size_t i = 0; i < real->gateways->len && plausible; i++)
+        plausible = leads_to_prefix(comparison, &topology, real->prefix,
+                                    g_array_index(real->gateways, struct address, i));
+    topology_release(&topology);
+    return plausible;
+}
+
 /* Compares the dump's routes to one prefix, from `first` on. Returns where the next one starts. */
 static size_t compare_prefix(struct comparison *comparison, size_t first)
 {
@@ -124,8 +172,8 @@ static size_t compare_prefix(struct comparison *comparison, size_t first)
     const struct route *route = route_table_find(comparison->computed, &to);
     if (!route || route->hop_count == 0) {
         bool own = route && route->kind == ROUTE_CONNECTED;
-        if (real && real->gateways->len > 0 && !own && !real->source_unknown &&
-            !may_be_anothers(comparison, real))
+        if (real && real->gateways->len > 0 && !real->source_unknown &&
+            !may_be_anothers(comparison, real) && !(own && is_way_round(comparison, real)))
             note_difference(comparison, to, route, real);
     } else if (real && (real->cost == COST_INFINITE || real->cost == route->cost) &&
                same_hops(comparison, route, real)) {

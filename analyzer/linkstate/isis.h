@@ -11,6 +11,11 @@
 #include "analyzer/linkstate/rules.h"
 #include "wire/isis/tlv.h"
 
+enum {
+    /* Of one link or one router. Past this, a neighbour's level or address is not known. */
+    ISIS_MAX_PORTS_SEARCHED = 512,
+};
+
 /* Which route wins, whatever it costs (RFC 5302, section 3.3). */
 enum isis_rank {
     ISIS_RANK_OWN,

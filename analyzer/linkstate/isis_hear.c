@@ -177,8 +177,8 @@ static bool list_lan_neighbours(const struct hearing *heard)
 static const struct port *far_end(const struct hearing *heard, router_index wanted)
 {
     const struct port *found = NULL;
-    for (const struct port *port = linkstate_link_ports(heard->state, heard->sender->link); port;
-         port = port->next_on_link)
+    const struct port *port = linkstate_link_ports(heard->state, heard->sender->link);
+    for (size_t i = 0; port && i < ISIS_MAX_PORTS_SEARCHED; i++, port = port->next_on_link)
         if (port->has_hello && port->router != heard->sender->router &&
             (wanted == NO_ROUTER || port->router == wanted) &&
             (!found || port->last_heard > found->last_heard))

@@ -64,9 +64,10 @@ static const struct port *port_on_link(struct linkstate *state, const struct fir
                                        uint32_t link)
 {
     const struct port *port = linkstate_router_ports(state, hop->router);
-    while (port && !(port->link == link && port->area == hop->area && port->has_hello))
-        port = port->next_of_router;
-    return port;
+    for (size_t i = 0; port && i < ISIS_MAX_PORTS_SEARCHED; i++, port = port->next_of_router)
+        if (port->link == link && port->area == hop->area && port->has_hello)
+            return port;
+    return NULL;
 }
 
 static enum fit fit_of(struct linkstate *state, const struct first_hop *hop, const struct port *far)
@@ -78,8 +79,10 @@ static enum fit fit_of(struct linkstate *state, const struct first_hop *hop, con
     if (!own)
         return FIT_NONE;
     bool adjacent = own->alive && far->alive && port_lists(own, far->router);
+    if (!on_lan && !has_hop_cost(state, hop, own))
+        return FIT_NONE;
     if (!on_lan)
-        return !has_hop_cost(state, hop, own) ? FIT_NONE : adjacent ? FIT_NOW : FIT_BEFORE;
+        return adjacent ? FIT_NOW : FIT_BEFORE;
     if (g_str_equal(isis_node_text(far->hello.designated).text,
                     linkstate_vertex(state, hop->lan).name))
         return FIT_NOW;
@@ -105,10 +108,11 @@ struct address isis_hop_address(struct linkstate *state, const struct first_hop 
     if (listed.family == family)
         return listed;
     uint32_t to_skip = hop->out->local_id;
-    for (enum fit fit = FIT_NOW; fit > FIT_NONE; fit--)
-        for (const struct port *far = linkstate_router_ports(state, hop->neighbour); far;
-             far = far->next_of_router)
+    for (enum fit fit = FIT_NOW; fit > FIT_NONE; fit--) {
+        const struct port *far = linkstate_router_ports(state, hop->neighbour);
+        for (size_t i = 0; far && i < ISIS_MAX_PORTS_SEARCHED; i++, far = far->next_of_router)
             if (fit_of(state, hop, far) == fit && to_skip-- == 0)
                 return address_on(far, family);
+    }
     return (struct address){0};
 }

@@ -63,19 +63,24 @@ static void offer_reach(struct calculation *calculation, const struct tree *tree
     calculation_offer(calculation, &offer);
 }
 
-static void offer_prefixes(struct calculation *calculation, const struct tree *tree,
+/* Returns whether the level has any prefix of the family. */
+static bool offer_prefixes(struct calculation *calculation, const struct tree *tree,
                            enum family family)
 {
+    bool any = false;
     for (size_t i = 0; i < tree->lsa_count; i++) {
         const struct lsa_content *content = tree->lsas[i].content;
         struct path path = tree_path(tree, content->node);
         for (size_t j = 0; path.cost != COST_INFINITE && j < content->reach_count; j++) {
             const struct reach *reach = &content->reaches[j];
-            if (reach->topology == tree->topology && reach->to.prefix.address.family == family &&
-                !(reach->flags & REACH_UNREACHABLE))
-                offer_reach(calculation, tree, content->node == calculation->root, path, reach);
+            if (reach->topology != tree->topology || reach->to.prefix.address.family != family ||
+                reach->flags & REACH_UNREACHABLE)
+                continue;
+            offer_reach(calculation, tree, content->node == calculation->root, path, reach);
+            any = true;
         }
     }
+    return any;
 }
 
 /*
@@ -109,10 +114,9 @@ static void offer_way_out(struct calculation *calculation, const struct tree *tr
 static void offer_family(struct calculation *calculation, const struct tree *tree,
                          struct cursor own, enum family family)
 {
-    if (!isis_supports_family(own, family))
-        return;
-    offer_prefixes(calculation, tree, family);
-    offer_way_out(calculation, tree, family);
+    /* FRR may announce support for IPv4 in a network that has none. */
+    if (isis_supports_family(own, family) && offer_prefixes(calculation, tree, family))
+        offer_way_out(calculation, tree, family);
 }
 
 void isis_routes(struct calculation *calculation)

@@ -2,8 +2,8 @@ from captures.record.case import Case, External, Link, Router
 from captures.record.steps import checkpoint, command, set_router
 
 UNPADDED = ("no isis hello padding",)
-SMALL_LSPS = ("lsp-mtu 128", "purge-originator")
-EXTERNALS = tuple(External(f"172.16.{n}.0/24", metric=n) for n in range(1, 21))
+SMALL_LSPS = ("lsp-mtu 256", "purge-originator")
+EXTERNALS = tuple(External(f"172.16.{n}.0/24", metric=n) for n in range(1, 61))
 
 CASE = Case(
     about="A ring at level 2. One router brings in routes that need several fragments, is overloaded, and "

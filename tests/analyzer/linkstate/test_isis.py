@@ -61,7 +61,8 @@ class Routes(Case):
         self.assertIsNone(self.route([*ends, links, lsp(2, basics(), flags=OVERLOAD)]))
 
     def test_an_announced_default_route_beats_the_attached_bit(self):
-        lsps = [lsp(1, basics(), link(2), link(3), level=1), lsp(2, basics(), link(1), level=1, flags=ATTACHED)]
+        lsps = [lsp(1, basics(), link(2), link(3), prefix(TARGET), level=1),
+                lsp(2, basics(), link(1), level=1, flags=ATTACHED)]
         self.assertEqual(self.route(lsps, "0.0.0.0/0"), (10, [2]))
         lsps.append(lsp(3, basics(), link(1), prefix("0.0.0.0/0", 40), level=1))
         self.assertEqual(self.route(lsps, "0.0.0.0/0"), (50, [3]))

@@ -81,6 +81,15 @@ static void three_way_state_may_stand_alone(void)
     CU_ASSERT_FALSE(isis_find_three_way(TLVS(8, 1, 0), &three_way));
 }
 
+/* ISO 10589, section 8.2.5.2: one common area address is enough. */
+static void areas_are_apart_only_if_none_is_common(void)
+{
+    struct cursor one_and_two = TLVS(1, 6, 2, 0x49, 1, 2, 0x49, 2);
+    CU_ASSERT_FALSE(isis_areas_are_apart(one_and_two, TLVS(1, 3, 2, 0x49, 2)));
+    CU_ASSERT(isis_areas_are_apart(one_and_two, TLVS(1, 4, 3, 0x49, 2, 0)));
+    CU_ASSERT_FALSE(isis_areas_are_apart(one_and_two, TLVS(8, 0)));
+}
+
 static void malformed_tlvs_are_named_and_unknown_ones_are_not(void)
 {
     CU_ASSERT_PTR_NULL(isis_check_tlvs(TLVS(250, 3, 1, 2, 3, 8, 0)));
@@ -97,5 +106,5 @@ UNIT_MAIN(TEST(neighbours_come_from_narrow_wide_and_multi_topology_tlvs),
           TEST(narrow_prefixes_keep_their_bits_out_of_the_metric),
           TEST(wide_prefixes_are_packed_and_may_have_sub_tlvs),
           TEST(topologies_have_their_own_flags_and_cannot_name_the_standard_one),
-          TEST(three_way_state_may_stand_alone),
+          TEST(three_way_state_may_stand_alone), TEST(areas_are_apart_only_if_none_is_common),
           TEST(malformed_tlvs_are_named_and_unknown_ones_are_not))

@@ -4,12 +4,14 @@
 #include "wire/base/keyset.h"
 
 enum {
-    MAX_PORTS_PER_ROUTER = 256, /* Searched for another port of one interface. */
+    MAX_SIBLINGS = 16, /* Ports of one interface that are searched. */
 };
 
 struct neighbourhood {
     struct model *model;
     GPtrArray *speakers; /* By port; NULL for one without a hello. */
+    struct keyset interface_keys;
+    GPtrArray *interfaces; /* The latest speaker of each. */
     struct keyset pair_keys;
     GPtrArray *pairs;
     struct keyset link_keys;
@@ -21,6 +23,13 @@ struct neighbourhood {
     uint64_t hellos;
     bool has_requested;
     uint64_t seed[2];
+};
+
+struct interface_key {
+    uint32_t link;
+    router_index router;
+    struct address address;
+    uint8_t mac[6], unused;
 };
 
 struct pair_key {
@@ -55,25 +64,31 @@ static struct pair *add_pair(struct neighbourhood *all, struct speaker *a, struc
     return pair;
 }
 
-/* An interface has a port for each area, level or instance that it speaks in. */
-static bool same_interface(const struct port *a, const struct port *b)
+static struct speaker *add_speaker(struct neighbourhood *all, const struct port *port)
 {
-    return a->router == b->router && address_equal(a->address, b->address) &&
-           memcmp(a->mac, b->mac, sizeof a->mac) == 0;
+    struct speaker *speaker = g_new0(struct speaker, 1);
+    if (port->number >= all->speakers->len)
+        g_ptr_array_set_size(all->speakers, (gint)port->number + 1);
+    all->speakers->pdata[port->number] = speaker;
+
+    struct interface_key key = {port->link, port->router, port->address};
+    memcpy(key.mac, port->mac, sizeof port->mac);
+    speaker->interface = keyset_add(&all->interface_keys, &key);
+    if (speaker->interface == all->interfaces->len)
+        g_ptr_array_add(all->interfaces, NULL);
+    speaker->next_of_interface = all->interfaces->pdata[speaker->interface];
+    all->interfaces->pdata[speaker->interface] = speaker;
+    return speaker;
 }
 
-/* Whether the interface of `speaker` also has a live port that suits `other`. */
+/* Whether the interface of `speaker` also speaks in the area of `other`. */
 static bool has_better_port(const struct neighbourhood *all, const struct speaker *speaker,
                             const struct speaker *other)
 {
-    const struct port *port =
-        linkstate_router_ports(linkstate_of(all->model), speaker->port->router);
-    for (size_t i = 0; port && i < MAX_PORTS_PER_ROUTER; i++, port = port->next_of_router) {
-        const struct speaker *sibling = speaker_of(all, port);
-        if (port->area == other->port->area && port->link == speaker->port->link && sibling &&
-            same_interface(port, speaker->port) && speaker_is_alive(sibling, all->model->now))
+    const struct speaker *sibling = all->interfaces->pdata[speaker->interface];
+    for (size_t i = 0; sibling && i < MAX_SIBLINGS; i++, sibling = sibling->next_of_interface)
+        if (sibling->port->area == other->port->area && speaker_is_alive(sibling, all->model->now))
             return true;
-    }
     return false;
 }
 
@@ -98,7 +113,7 @@ static bool in_other_subnets(const struct speaker *a, const struct speaker *b)
 static bool show_mixing(const struct neighbourhood *all, const struct speaker *sender,
                         const struct speaker *other)
 {
-    if (sender->is_virtual || other->is_virtual || same_interface(sender->port, other->port) ||
+    if (sender->is_virtual || other->is_virtual || sender->interface == other->interface ||
         speakers_share_subnet(sender, other))
         return false;
     if (sender->port->router == other->port->router)
@@ -147,7 +162,7 @@ static bool level_is_optional(const struct speaker *a, const struct speaker *b)
 static enum closeness closeness_of(const struct neighbourhood *all, const struct speaker *sender,
                                    const struct speaker *other, bool mixed)
 {
-    if (sender->is_virtual != other->is_virtual || same_interface(sender->port, other->port) ||
+    if (sender->is_virtual != other->is_virtual || sender->interface == other->interface ||
         level_is_optional(sender, other))
         return CLOSENESS_NONE;
     bool needs_loner = sender->hello.instance_id != other->hello.instance_id;
@@ -198,11 +213,9 @@ static bool is_unicast(const struct packet *packet)
 static struct speaker *take_hello(struct neighbourhood *all, const struct port *port,
                                   const struct packet *packet, const struct hello *hello)
 {
-    if (port->number >= all->speakers->len)
-        g_ptr_array_set_size(all->speakers, (gint)port->number + 1);
-    if (!all->speakers->pdata[port->number])
-        all->speakers->pdata[port->number] = g_new0(struct speaker, 1);
-    struct speaker *speaker = all->speakers->pdata[port->number];
+    struct speaker *speaker = speaker_of(all, port);
+    if (!speaker)
+        speaker = add_speaker(all, port);
     speaker->life += !speaker_is_alive(speaker, packet->time);
     speaker->port = port;
     speaker->hello = *hello;
@@ -311,11 +324,13 @@ struct neighbourhood *neighbourhood_new(struct model *model)
     *all = (struct neighbourhood){
         .model = model,
         .speakers = g_ptr_array_new_with_free_func(g_free),
+        .interfaces = g_ptr_array_new(),
         .pairs = g_ptr_array_new(),
         .mixed_until = g_array_new(FALSE, TRUE, sizeof(nanos_t)),
         .present = g_ptr_array_new(),
         .listed_at = g_array_new(FALSE, TRUE, sizeof(uint64_t)),
     };
+    keyset_init(&all->interface_keys, sizeof(struct interface_key));
     keyset_init(&all->pair_keys, sizeof(struct pair_key));
     keyset_init(&all->link_keys, sizeof(uint32_t));
     hash_seed(all->seed);
@@ -336,6 +351,8 @@ void neighbourhood_free(struct neighbourhood *all)
     g_ptr_array_unref(all->present);
     g_array_unref(all->mixed_until);
     g_array_unref(all->listed_at);
+    g_ptr_array_unref(all->interfaces);
+    keyset_release(&all->interface_keys);
     keyset_release(&all->pair_keys);
     keyset_release(&all->link_keys);
     g_free(all);

@@ -9,8 +9,9 @@ enum {
 };
 
 #define LEAST_REFUSAL (4 * SECOND)
-#define LEAST_RETRANSMISSION_GAP (900 * MILLISECOND) /* A quicker repeat is part of negotiating.   \
-                                                      */
+#define LEAST_RETRANSMISSION_GAP                                                                   \
+    (900 * MILLISECOND)           /* A quicker repeat is part of negotiating.                      \
+                                   */
 #define LEAST_STALL (12 * SECOND) /* Over two of the usual retransmission intervals. */
 #define INITIAL_MARK UINT64_MAX
 

@@ -38,6 +38,10 @@ enum fault {
 
 struct speaker {
     const struct port *port;
+    /* An interface has a port for each area, level or address family that it speaks in. */
+    uint32_t interface;
+    const struct speaker *next_of_interface;
+
     struct hello hello; /* The last, without its list of neighbours. */
     struct credentials credentials;
     uint16_t padded_to; /* Some routers pad only their first hellos. */
@@ -49,9 +53,9 @@ struct speaker {
     uint64_t files;          /* A bit for each of the capture files that had its last hello. */
     uint32_t life;           /* Counts its returns from silence. */
     nanos_t designated_time; /* Of its last hello that named a designated router. */
-    nanos_t packet_time;
-    nanos_t flooding_time;  /* Of its last packet that was no hello. */
-    struct pair *only_pair; /* If its hellos list one neighbour alone. */
+    nanos_t packet_time;     /* Of its last packet of any kind. */
+    nanos_t flooding_time;   /* Of its last packet that was no hello. */
+    struct pair *only_pair;  /* If its hellos list one neighbour alone. */
 };
 
 /* Whether a hello of it came within its dead interval. */

@@ -113,15 +113,12 @@ static GArray *list_members(const struct group *group)
 {
     GArray *members = g_array_new(FALSE, FALSE, sizeof(struct member));
     struct keyset interfaces;
-    keyset_init(&interfaces, sizeof(router_index) + sizeof(struct address));
+    keyset_init(&interfaces, sizeof(uint32_t));
     for (size_t i = 0; i < 2 * (size_t)group->pairs->len; i++) {
         const struct pair *pair = group->pairs->pdata[i / 2];
         struct member member = {pair->ends[i % 2].speaker,
                                 pair->troubles[group->fault]->values[i % 2], 0};
-        uint8_t key[sizeof(router_index) + sizeof(struct address)];
-        memcpy(key, &member.speaker->port->router, sizeof(router_index));
-        memcpy(key + sizeof(router_index), member.speaker->hello.addresses, sizeof(struct address));
-        uint32_t number = keyset_add(&interfaces, key);
+        uint32_t number = keyset_add(&interfaces, &member.speaker->interface);
         if (number == members->len)
             g_array_append_val(members, member);
         g_array_index(members, struct member, number).pairs++;
@@ -143,7 +140,7 @@ static void say_who(struct finding *finding, const struct group *group, const GA
         finding_say(finding, "%s and %s %s", first,
                     router_label(model, all[1].speaker->port->router), headline);
     else
-        finding_say(finding, "%s and %u others on its link %s", first, members->len - 1, headline);
+        finding_say(finding, "%s and %u of its neighbours %s", first, members->len - 1, headline);
 
     for (size_t i = 0; i < members->len; i++) {
         finding_add_router(finding, all[i].speaker->port->router);

@@ -149,7 +149,8 @@ struct census {
     int32_t *unanswered;
 };
 
-static void take_census(struct census *census)
+/* Links are counted only if there are suspects. */
+static void take_census(struct census *census, bool count_links)
 {
     struct linkstate *state = census->state;
     for (size_t i = 0; i < census->area->lsas->len; i++) {
@@ -157,7 +158,7 @@ static void take_census(struct census *census)
         const struct lsa_content *content = origin_content(state, lsa);
         if (content && (content->flags & NODE_PRESENT) && lsa->newest->whole)
             census->self[lsa->origin] = lsa;
-        for (size_t j = 0; content && j < content->edge_count; j++) {
+        for (size_t j = 0; count_links && content && j < content->edge_count; j++) {
             router_index to = linkstate_node_router(state, content->edges[j].to);
             if (to == NO_ROUTER || content->edges[j].kind != EDGE_LINK)
                 continue;
@@ -209,7 +210,7 @@ static struct finding *accuse(struct model *model, router_index router)
 static void report_swaps(struct model *model, const struct suspect *suspect, bool lasts)
 {
     struct finding *finding = accuse(model, suspect->lsa->origin);
-    finding_say(finding, "They replaced each other's %s %u time%s.",
+    finding_say(finding, "Its %s has changed hands %u time%s.",
                 linkstate_lsa_name(linkstate_of(model), suspect->lsa).text, suspect->swaps.count,
                 plural(suspect->swaps.count));
     finding_say(finding, "One has %s", suspect->accounts[0]);
@@ -234,7 +235,7 @@ static void report_area(const struct suspects *all, const struct area *area, boo
     g_autofree const struct lsa **self = g_new0(const struct lsa *, model->routers->len);
     g_autofree int32_t *unanswered = g_new0(int32_t, model->routers->len);
     struct census census = {all->state, area, self, unanswered};
-    take_census(&census);
+    take_census(&census, all->by_router->len > 0);
     const GPtrArray *ports = linkstate_ports(all->state);
     for (size_t i = 0; i < ports->len; i++) {
         const struct port *port = ports->pdata[i];

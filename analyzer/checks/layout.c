@@ -35,6 +35,7 @@ struct layout {
     GArray *claims; /* By destination. */
     struct finding *asymmetry, *two_origins;
     size_t asymmetric_links, shared_prefixes;
+    size_t searches; /* Among the findings, for one that keeps two origins apart. */
 };
 
 static void add_ways(struct layout *layout, const struct lsa *lsa,
@@ -130,16 +131,16 @@ static bool are_neighbours(const struct layout *layout, node_index a, node_index
     return false;
 }
 
-static bool is_link_subnet(const struct layout *layout, const struct claim *claim,
-                           const struct lsa *lsa, const struct lsa_content *content,
-                           const struct reach *reach)
+static bool is_link_subnet(struct layout *layout, const struct claim *claim, const struct lsa *lsa,
+                           const struct lsa_content *content, const struct reach *reach)
 {
     struct prefix prefix = reach->to.prefix;
     if (reach->kind != ROUTE_INTERNAL || prefix.length == address_bits(prefix.address))
         return false;
     return are_neighbours(layout, content->node, claim->content->node, content) ||
            is_on_link(layout, lsa->origin, prefix) ||
-           cause_between(linkstate_model(layout->state), lsa->origin, claim->lsa->origin);
+           (layout->searches++ < MAX_CAUSES &&
+            cause_between(linkstate_model(layout->state), lsa->origin, claim->lsa->origin));
 }
 
 static void add_claims(struct layout *layout, const struct lsa *lsa,

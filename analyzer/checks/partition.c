@@ -291,11 +291,19 @@ static void report_area(struct partitions *all, const struct area *area)
     survey_release(&survey);
 }
 
+static bool has_errors(const struct model *model)
+{
+    for (size_t i = 0; i < model->findings->len; i++)
+        if (((const struct finding *)model->findings->pdata[i])->severity == SEVERITY_ERROR)
+            return true;
+    return false;
+}
+
 static void report(void *state, struct model *model)
 {
     struct partitions *all = state;
     const GPtrArray *areas = linkstate_areas(all->state);
-    if (all->ties->len == 0 && model->findings->len == 0)
+    if (all->ties->len == 0 && !has_errors(model))
         return;
     for (size_t i = 0; i < MIN(areas->len, MAX_AREAS_JUDGED); i++)
         if (((const struct area *)areas->pdata[i])->kind != AREA_WHOLE_DOMAIN)

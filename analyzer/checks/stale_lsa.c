@@ -133,11 +133,11 @@ static void report_leftovers(struct linkstate *state)
         return;
     for (size_t i = 0; i < MIN(areas->len, MAX_AREAS_JUDGED); i++) {
         const struct area *area = areas->pdata[i];
-        if (area->kind == AREA_WHOLE_DOMAIN || !linkstate_complete(state, area))
+        if (area->kind == AREA_WHOLE_DOMAIN)
             continue;
         struct survey survey;
         survey_init(&survey, state, area);
-        if (survey.parts->len > 1 && any_is_heard(&survey))
+        if (survey.parts->len > 1 && any_is_heard(&survey) && linkstate_complete(state, area))
             report_abandoned(&survey, &note);
         survey_release(&survey);
     }

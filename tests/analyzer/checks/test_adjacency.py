@@ -29,7 +29,7 @@ VALUES = {
     "isis-fault-type": ("network-type-mismatch", "10.0.2.1: LAN hellos", "10.0.2.2: point-to-point hellos"),
     "ospf-fault-one-way": ("one-way-link", "10.0.2.1: is heard, and does not hear"),
     "isis-fault-one-way": ("one-way-link", "10.0.2.2: is heard, and does not hear"),
-    "ospf-fault-lan-deaf": ("one-way-link", "10.255.0.2 and 3 others", "10.0.1.2: is heard, and does not hear"),
+    "ospf-fault-lan-deaf": ("one-way-link", "10.255.0.2 and 3 of its neighbours", "10.0.1.2: is heard, and does not hear"),
     "ospf-fault-exstart": ("stuck-adjacency", "ExStart"),
     "ospf-fault-loading": ("stuck-adjacency", "Loading", "10.0.2.2: keeps asking"),
     "ospf-fault-no-dr": ("stuck-adjacency", "2-Way", "priority 0"),

@@ -3,8 +3,8 @@
  * its system ID as the origin, and its pseudonode and fragment numbers as the ID; its body is its
  * TLVs, and its options are its flags.
  *
- * isis_hear.c turns PDUs into evidence, isis.c turns LSPs into the graph, isis_routes.c chooses
- * among the levels, and isis_hops.c finds the addresses that LSPs leave out.
+ * isis_hello.c and isis_hear.c turn PDUs into evidence, isis.c turns LSPs into the graph,
+ * isis_routes.c chooses among the levels, and isis_hops.c finds the addresses that LSPs leave out.
  */
 #pragma once
 

@@ -110,7 +110,7 @@ static void report(void *state, struct model *model)
     if (!ledger)
         return;
     size_t count = model->routers->len;
-    g_autofree struct silence *silences = g_new0(struct silence, count + 1);
+    struct silence *silences = g_new0(struct silence, count + 1);
     find_withheld(ledger, silences);
     for (router_index router = 0; router < count; router++) {
         if (silences[router].offence)
@@ -122,6 +122,7 @@ static void report(void *state, struct model *model)
             if (is_proven(conduct, rule))
                 accuse(model, router, rule, conduct->offences[rule], SEVERITY_ERROR);
     }
+    g_free(silences);
 }
 
 static void *start(struct model *model)

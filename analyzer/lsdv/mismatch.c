@@ -24,8 +24,12 @@ static bool has_hop(const struct route_table *table, const struct route *route, 
 static bool agrees(const struct route_table *reported, const struct route *said,
                    const struct route_table *expected, const struct route *right)
 {
-    if (!said || !right)
-        return (said ? said : right)->hop_count == 0;
+    if (!right)
+        return !said || said->hop_count == 0;
+    if (has_hop(expected, right, NO_ROUTER))
+        return true; /* It rests on a link that is not captured. */
+    if (!said)
+        return right->hop_count == 0;
     if (said->cost != right->cost || (said->hop_count == 0) != (right->hop_count == 0))
         return false;
     for (size_t i = 0; i < said->hop_count; i++)

@@ -224,7 +224,7 @@ static bool open_all(struct daemon *daemon, GError **error)
 static struct node *start_node(struct daemon *daemon)
 {
     const struct daemon_config *config = daemon->config;
-    g_autofree uint32_t *costs = g_new(uint32_t, config->links->len);
+    uint32_t costs[NODE_MAX_LINKS];
     for (size_t i = 0; i < config->links->len; i++)
         costs[i] = link_at(daemon, i)->cost;
     struct node_config node = {
@@ -244,8 +244,8 @@ static struct node *start_node(struct daemon *daemon)
 bool daemon_run(const struct daemon_config *config, GError **error)
 {
     size_t wait_count = WAIT_FIRST_LINK + config->links->len;
-    g_autofree struct pollfd *waits = g_new(struct pollfd, wait_count);
-    g_autofree struct link_news *news = g_new0(struct link_news, config->links->len);
+    struct pollfd *waits = g_new(struct pollfd, wait_count);
+    struct link_news *news = g_new0(struct link_news, config->links->len);
     g_autoptr(GString) control_line = g_string_new(NULL);
     for (size_t i = 0; i < wait_count; i++)
         waits[i] = (struct pollfd){.fd = -1, .events = POLLIN};
@@ -268,5 +268,7 @@ bool daemon_run(const struct daemon_config *config, GError **error)
     for (size_t i = 0; i < wait_count; i++)
         if (waits[i].fd >= 0)
             close(waits[i].fd);
+    g_free(waits);
+    g_free(news);
     return opened;
 }

@@ -114,7 +114,7 @@ void dijkstra_routes(const struct node *node, node_route_visitor *visit, void *c
 {
     size_t count = node->destinations.count;
     g_autoptr(GArray) neighbours = g_array_new(FALSE, FALSE, sizeof(destination_id));
-    g_autofree uint64_t *costs = g_new(uint64_t, count);
+    uint64_t *costs = g_new(uint64_t, count);
     for (size_t i = 0; i < count; i++)
         costs[i] = UNREACHED;
     struct search search = {.node = node, .costs = costs, .neighbours = neighbours};
@@ -123,7 +123,7 @@ void dijkstra_routes(const struct node *node, node_route_visitor *visit, void *c
     settle_all(&search);
     keep_own_prefixes(&search);
 
-    g_autofree const char **names = g_new(const char *, neighbours->len + 1);
+    const char **names = g_new(const char *, neighbours->len + 1);
     for (destination_id to = 0; to < count; to++) {
         struct node_route route = {node_destination(node, to), costs[to], names, 0};
         for (size_t i = 0; i < neighbours->len; i++)
@@ -133,6 +133,8 @@ void dijkstra_routes(const struct node *node, node_route_visitor *visit, void *c
         if (route.cost != UNREACHED)
             visit(context, &route);
     }
+    g_free(names);
+    g_free(costs);
     g_free(search.first_hops);
     heap_release(&search.frontier);
 }

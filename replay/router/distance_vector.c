@@ -190,8 +190,8 @@ struct entry_message {
 static void send_update(struct node *node, size_t link, bool triggered)
 {
     struct distance_vector *state = node->state;
-    g_autofree struct entry_message *messages = g_new(struct entry_message, state->rows->len);
-    g_autofree Lsdv__Entry **entries = g_new(Lsdv__Entry *, state->rows->len);
+    struct entry_message *messages = g_new(struct entry_message, state->rows->len);
+    Lsdv__Entry **entries = g_new(Lsdv__Entry *, state->rows->len);
     size_t count = 0;
     for (destination_id id = 0; id < state->rows->len; id++) {
         struct row *row = state->rows->pdata[id];
@@ -210,6 +210,8 @@ static void send_update(struct node *node, size_t link, bool triggered)
     }
     if (count > 0 || state->columns[link].cost_told != node->links[link].cost)
         send_entries(node, link, triggered, entries, count);
+    g_free(messages);
+    g_free(entries);
 }
 
 static void send_to_all(struct node *node, bool triggered)
@@ -342,7 +344,7 @@ static void hear(struct node *node, size_t link, const Lsdv__Packet *packet)
 static void routes(const struct node *node, node_route_visitor *visit, void *context)
 {
     const struct distance_vector *state = node->state;
-    g_autofree const char **names = g_new(const char *, node->link_count + 1);
+    const char *names[NODE_MAX_LINKS];
     for (destination_id to = 0; to < state->rows->len; to++) {
         const struct row *row = state->rows->pdata[to];
         struct node_route route = {node_destination(node, to), row->least, names, 0};

@@ -61,7 +61,7 @@ void load_measure(struct network *network)
     network->loads_at = network->now;
     memset(network->loads, 0, scenario->ends->len * sizeof *network->loads);
 
-    g_autofree GTree **tables = g_new0(GTree *, router_count);
+    GTree **tables = g_new0(GTree *, router_count);
     for (size_t i = 0; i < scenario->traffic->len; i++) {
         const struct traffic *traffic = &g_array_index(scenario->traffic, struct traffic, i);
         uint32_t router = traffic->from;
@@ -75,4 +75,5 @@ void load_measure(struct network *network)
     }
     for (size_t i = 0; i < router_count; i++)
         g_clear_pointer(&tables[i], g_tree_unref);
+    g_free(tables);
 }

@@ -52,12 +52,13 @@ static void consider(void *context, const struct node_route *route)
 char *unrest_explain(const struct network *network)
 {
     const struct scenario *scenario = network->scenario;
-    g_autofree uint32_t *islands = find_islands(network);
+    uint32_t *islands = find_islands(network);
     struct count_finder finder = {.scenario = scenario, .islands = islands};
     if (scenario->settings.mode == LSDV_DISTANCE_VECTOR)
         for (; finder.asked < scenario->routers->len; finder.asked++)
             if (network->stations[finder.asked].node)
                 node_routes(network->stations[finder.asked].node, consider, &finder);
+    g_free(islands);
 
     if (finder.holder)
         return g_strdup_printf(

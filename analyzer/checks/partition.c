@@ -11,9 +11,6 @@
 enum {
     MAX_TIES = 100000,
     MAX_NAMES_SHOWN = 6,
-    /* LSAs and ties looked at during the capture, for each packet and besides. */
-    WORK_FOR_PACKET = 20,
-    WORK_TO_START_WITH = 1000000,
 };
 
 /* Two routers that a link joined, until one of them stopped listing it. */
@@ -186,8 +183,9 @@ static void on_pause(void *context, nanos_t since, nanos_t until G_GNUC_UNUSED,
 {
     struct partitions *all = context;
     const GPtrArray *areas = linkstate_areas(all->state);
-    uint64_t budget = WORK_TO_START_WITH + WORK_FOR_PACKET * linkstate_model(all->state)->packets;
-    for (size_t i = 0; i < MIN(all->splits->len, MAX_AREAS_JUDGED) && all->work < budget; i++)
+    for (size_t i = 0;
+         i < MIN(all->splits->len, MAX_AREAS_JUDGED) && work_is_affordable(all->state, all->work);
+         i++)
         follow_area(all, areas->pdata[i], since);
 }
 

@@ -1,5 +1,10 @@
 #include "analyzer/evidence/origin.h"
 
+enum {
+    WORK_TO_START_WITH = 1000000,
+    WORK_FOR_PACKET = 20,
+};
+
 bool origin_is_heard(const struct linkstate *state, router_index router, const struct area *area,
                      nanos_t since)
 {
@@ -13,6 +18,11 @@ bool origin_is_heard(const struct linkstate *state, router_index router, const s
 bool origins_have_settled(struct linkstate *state)
 {
     return linkstate_model(state)->now - SETTLING_TIME >= linkstate_last_change(state);
+}
+
+bool work_is_affordable(struct linkstate *state, uint64_t work)
+{
+    return work < WORK_TO_START_WITH + WORK_FOR_PACKET * linkstate_model(state)->packets;
 }
 
 const struct lsa_content *origin_content(struct linkstate *state, const struct lsa *lsa)

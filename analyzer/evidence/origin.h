@@ -15,6 +15,8 @@ bool origin_is_heard(const struct linkstate *state, router_index router, const s
                      nanos_t since);
 /* Whether no LSA has changed for SETTLING_TIME. */
 bool origins_have_settled(struct linkstate *state);
+/* Whether a check that has looked at so many LSAs while the capture was read may look at more. */
+bool work_is_affordable(struct linkstate *state, uint64_t work);
 /* The newest content of an LSA in which a router describes itself; else NULL. */
 const struct lsa_content *origin_content(struct linkstate *state, const struct lsa *lsa);
 /* "area 0.0.0.1", "L2" or "the network". */

@@ -1,4 +1,5 @@
 """Findings on LSAs: each is raised by a real or a written-out fault, and not by its near miss."""
+import json
 import struct
 from dataclasses import replace
 from itertools import accumulate
@@ -164,6 +165,14 @@ class Costs(Case):
         self.assertEqual(summary(answer, "wrong-summary"), [("error", ids(2))])
         self.assertIn("10.255.0.4/32 into area 0.0.0.0: 99, where its shortest path costs 10",
                       findings(answer, "wrong-summary")[0]["message"])
+
+    def test_a_summary_whose_update_the_tap_missed_is_only_noted(self):
+        case = RECORDED / "ospf-areas"
+        failure = json.loads((case / "truth.json").read_text())["events"][0]["time"] * 1e9
+        in_area_3 = bytes([0, 0, 0, 3])
+        kept = [f for f in frames.read(case / "links.pcapng")
+                if f.nanos < failure or f.data[OSPF + 8:OSPF + 12] != in_area_3 or f.data[OSPF + 1] not in (UPDATE, ACK)]
+        self.assertEqual(summary(ask("verify", frames.write(self.scratch / "missed", kept)), "wrong-summary"), [("note", ids(4))])
 
     def test_ranges_and_stub_defaults_are_no_wrong_summaries(self):
         self.assertEqual(summary(verify("ospf-areas"), "wrong-summary"), [])

@@ -41,7 +41,7 @@ bool isis_has_station(const struct packet *packet);
 void isis_enter_level(struct isis_hearing *heard, uint8_t level);
 void isis_hear_hello(struct isis_hearing *heard);
 /*
- * Between areas, FRR sends level 1 PDUs on a point-to-point link for ever, and drops the LSPs among
- * them. That is no flooding, and nobody is behind for it.
+ * FRR goes on sending PDUs on a point-to-point link whose far end is dead, and at level 1 to a
+ * router of another area, which drops them. That is no flooding, and nobody is behind for it.
  */
 bool isis_lacks_adjacency(const struct isis_hearing *heard);

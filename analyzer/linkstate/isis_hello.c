@@ -211,5 +211,6 @@ bool isis_lacks_adjacency(const struct isis_hearing *heard)
         sender->hello.neighbour_count > 0 || sender->link_mixed)
         return false;
     const struct port *other = far_end(heard, NO_ROUTER);
-    return other && !share_level(&sender->hello, &other->hello, heard->level->number);
+    return other &&
+           (!other->alive || !share_level(&sender->hello, &other->hello, heard->level->number));
 }

@@ -83,6 +83,15 @@ static bool offer_prefixes(struct calculation *calculation, const struct tree *t
     return any;
 }
 
+/* The IPv6 topology has a bit of its own (RFC 5120, section 4), but FRR sets only the header's. */
+static unsigned attached_flag(const struct tree *tree)
+{
+    for (size_t i = 0; tree->topology == ISIS_TOPOLOGY_IPV6 && i < tree->lsa_count; i++)
+        if (tree->lsas[i].content->flags & NODE_SECOND_ATTACHED)
+            return NODE_SECOND_ATTACHED;
+    return NODE_ATTACHED;
+}
+
 /*
  * ISO 10589, section 7.2.9.1: a router that is not attached itself leaves its area by the nearest
  * one that is. An overloaded router counts for as long as it sets the bit, as FRR has it.
@@ -90,7 +99,7 @@ static bool offer_prefixes(struct calculation *calculation, const struct tree *t
 static void offer_way_out(struct calculation *calculation, const struct tree *tree,
                           enum family family)
 {
-    unsigned attached = tree->topology == ISIS_TOPOLOGY_IPV6 ? NODE_SECOND_ATTACHED : NODE_ATTACHED;
+    unsigned attached = attached_flag(tree);
     if (tree_path(tree, calculation->root).flags & attached)
         return;
     struct destination everywhere = {.prefix.address.family = family};

@@ -67,6 +67,18 @@ class Routes(Case):
         lsps.append(lsp(3, basics(), link(1), prefix("0.0.0.0/0", 40), level=1))
         self.assertEqual(self.route(lsps, "0.0.0.0/0"), (50, [3]))
 
+    def test_the_ipv6_topology_uses_the_headers_attached_bit_only_where_nobody_sets_its_own(self):
+        """RFC 5120, section 4; and FRR, which sets only the header's."""
+        def router(number, ends, *tlvs, own_bit=False, flags=0):
+            topology = tlv(229, b"\x40\2" if own_bit else b"\0\2")
+            links = (tlv(222, b"\0\2" + link(end)[2:]) for end in ends)
+            return lsp(number, basics(), topology, *links, *tlvs, level=1, flags=flags)
+
+        ipv6_prefix = tlv(237, bytes.fromhex("0002 0000000a 00 20 20010db8"))
+        lsps = [router(1, (2, 3), ipv6_prefix), router(2, (1,), flags=ATTACHED)]
+        self.assertEqual(self.route(lsps, "::/0"), (10, [2]))
+        self.assertEqual(self.route([*lsps, router(3, (1,), own_bit=True)], "::/0"), (10, [3]))
+
     def test_a_purge_is_newer_than_the_lsp_of_the_same_sequence_number(self):
         """ISO 10589, section 7.3.16.4. The host name in a purge is the purger's (RFC 6232)."""
         lsps = [*star(2, prefix(TARGET) + tlv(137, b"two")), lsp(2, tlv(137, b"purger"), lifetime=0)]

@@ -44,6 +44,8 @@ static void hold(struct merger *merger, const struct packet *packet)
     held->numbered =
         links_see(merger->links, packet, frame_decoder_segment(merger->decoder), identification);
     queue_lookalikes(held, COPY_SPREAD, merger->lookalikes);
+    for (guint i = 0; i < merger->lookalikes->len; i++)
+        held->has_lookalike = ((struct held *)merger->lookalikes->pdata[i])->has_lookalike = true;
     /* Where it matches a packet of its own VLAN and an untagged one, the first is the better tie.
      */
     join_links(merger, held, true);
@@ -73,9 +75,10 @@ static void gather_copies(struct merger *merger, struct held *first)
     GPtrArray *group = merger->group, *lookalikes = merger->lookalikes;
     g_ptr_array_set_size(group, 0);
     g_ptr_array_add(group, first);
+    if (!first->has_lookalike)
+        return;
     queue_lookalikes(first, COPY_SPREAD, lookalikes);
-    if (lookalikes->len > 1)
-        g_ptr_array_sort(lookalikes, queue_compare);
+    g_ptr_array_sort(lookalikes, queue_compare);
     for (guint i = 0; i < lookalikes->len && group->len < MAX_SIGHTINGS; i++)
         if (copies_belongs(merger->links, group, lookalikes->pdata[i]))
             g_ptr_array_add(group, lookalikes->pdata[i]);

@@ -31,5 +31,5 @@ bool merger_push(struct merger *merger, const struct frame *frame);
 
 /* The next packet as first seen, or NULL; it stays in the merger. */
 const struct packet *merger_peek(struct merger *merger);
-/* NULL if there is none. It is valid until the next push. */
+/* NULL if there is none. It is valid until the next peek or pop. */
 struct packet *merger_pop(struct merger *merger);

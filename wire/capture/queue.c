@@ -3,75 +3,87 @@
 #include "wire/base/keyset.h"
 
 enum {
-    BUCKETS = 1 << 14,
-    SIZE_CLASSES = 32, /* Powers of two. */
+    BUCKETS = 1 << 15,
     /* Enough for each protocol's header with its checksum, or RIP's with its first route. */
     FINGERPRINT_BYTES = 32,
+    /* Sizes are rounded up to this, and freed blocks of each size are kept, up to a total. */
+    GRAIN = 32,
+    SPARE_SIZES = 320,
+    SPARE_BUDGET = 1 << 20,
+};
+
+/* The time is repeated here so that sifting reads nothing but the heap. */
+struct entry {
+    nanos_t time;
+    struct held *held;
 };
 
 struct queue {
-    GPtrArray *heap;
-    size_t bytes;
+    struct entry *heap;
+    size_t count, capacity;
+    size_t bytes, spare_bytes;
     uint64_t arrivals;
     uint64_t seed[2];
-    struct held *spare[SIZE_CLASSES]; /* Chained by `older`. */
+    struct held *spare[SPARE_SIZES]; /* Chained by `older`. */
     struct held *newest[BUCKETS];
 };
 
 struct queue *queue_new(void)
 {
     struct queue *queue = g_new0(struct queue, 1);
-    queue->heap = g_ptr_array_new();
     hash_seed(queue->seed);
     return queue;
 }
 
 void queue_free(struct queue *queue)
 {
-    for (guint i = 0; i < queue->heap->len; i++)
-        g_free(queue->heap->pdata[i]);
-    for (size_t i = 0; i < SIZE_CLASSES; i++)
+    for (size_t i = 0; i < queue->count; i++)
+        g_free(queue->heap[i].held);
+    for (size_t i = 0; i < SPARE_SIZES; i++)
         for (struct held *held = queue->spare[i], *next; held; held = next) {
             next = held->older;
             g_free(held);
         }
-    g_ptr_array_unref(queue->heap);
+    g_free(queue->heap);
     g_free(queue);
 }
 
-static bool precedes(const struct held *a, const struct held *b)
+static bool precedes(struct entry a, struct entry b)
 {
-    return a->packet.time != b->packet.time ? a->packet.time < b->packet.time
-                                            : a->arrival < b->arrival;
+    return a.time != b.time ? a.time < b.time : a.held->arrival < b.held->arrival;
 }
 
 int queue_compare(const void *a, const void *b)
 {
-    const struct held *const *first = a, *const *second = b;
-    return precedes(*second, *first) - precedes(*first, *second);
+    struct held *const *one = a, *const *other = b;
+    struct entry first = {(*one)->packet.time, *one}, second = {(*other)->packet.time, *other};
+    return precedes(second, first) - precedes(first, second);
 }
 
-static void heap_insert(GPtrArray *heap, struct held *held)
+static void heap_insert(struct queue *queue, struct entry entry)
 {
-    guint at = heap->len;
-    g_ptr_array_add(heap, held);
-    for (; at > 0 && precedes(held, heap->pdata[(at - 1) / 2]); at = (at - 1) / 2)
-        heap->pdata[at] = heap->pdata[(at - 1) / 2];
-    heap->pdata[at] = held;
-}
-
-static void heap_remove_first(GPtrArray *heap)
-{
-    struct held *last = g_ptr_array_steal_index_fast(heap, heap->len - 1);
-    guint at = 0;
-    for (guint child = 1; child < heap->len; at = child, child = 2 * child + 1) {
-        child += child + 1 < heap->len && precedes(heap->pdata[child + 1], heap->pdata[child]);
-        if (precedes(last, heap->pdata[child]))
-            break;
-        heap->pdata[at] = heap->pdata[child];
+    if (queue->count == queue->capacity) {
+        queue->capacity = 2 * queue->capacity + 1;
+        queue->heap = g_renew(struct entry, queue->heap, queue->capacity);
     }
-    if (heap->len > 0)
-        heap->pdata[at] = last;
+    size_t at = queue->count++;
+    for (; at > 0 && precedes(entry, queue->heap[(at - 1) / 2]); at = (at - 1) / 2)
+        queue->heap[at] = queue->heap[(at - 1) / 2];
+    queue->heap[at] = entry;
+}
+
+static void heap_remove_first(struct queue *queue)
+{
+    struct entry *heap = queue->heap;
+    struct entry last = heap[--queue->count];
+    size_t at = 0;
+    for (size_t child = 1; child < queue->count; at = child, child = 2 * child + 1) {
+        child += child + 1 < queue->count && precedes(heap[child + 1], heap[child]);
+        if (precedes(last, heap[child]))
+            break;
+        heap[at] = heap[child];
+    }
+    heap[at] = last;
 }
 
 static uint64_t fingerprint(const struct queue *queue, const struct held *held)
@@ -89,17 +101,34 @@ static uint64_t fingerprint(const struct queue *queue, const struct held *held)
     return hash_bytes(queue->seed, &key, sizeof key);
 }
 
+static size_t grains_for(size_t length)
+{
+    return (sizeof(struct held) + length + GRAIN - 1) / GRAIN;
+}
+
 static struct held *allocate(struct queue *queue, size_t length)
 {
-    unsigned size_class = g_bit_storage(sizeof(struct held) + length - 1);
-    struct held *held = queue->spare[size_class];
-    if (held)
-        queue->spare[size_class] = held->older;
-    else
-        held = g_malloc((size_t)1 << size_class);
-    held->size_class = size_class;
-    queue->bytes += (size_t)1 << size_class;
+    size_t grains = grains_for(length);
+    struct held *held = grains < SPARE_SIZES ? queue->spare[grains] : NULL;
+    queue->bytes += grains * GRAIN;
+    if (!held)
+        return g_malloc(grains * GRAIN);
+    queue->spare[grains] = held->older;
+    queue->spare_bytes -= grains * GRAIN;
     return held;
+}
+
+static void recycle(struct queue *queue, struct held *held)
+{
+    size_t grains = grains_for(held->packet.length);
+    queue->bytes -= grains * GRAIN;
+    if (grains >= SPARE_SIZES || queue->spare_bytes > SPARE_BUDGET) {
+        g_free(held);
+        return;
+    }
+    held->older = queue->spare[grains];
+    queue->spare[grains] = held;
+    queue->spare_bytes += grains * GRAIN;
 }
 
 struct held *queue_add(struct queue *queue, const struct packet *packet, uint16_t identification)
@@ -110,7 +139,7 @@ struct held *queue_add(struct queue *queue, const struct packet *packet, uint16_
     held->packet.sightings = &held->sighting;
     held->sighting = packet->sightings[0];
     held->identification = identification;
-    held->numbered = held->absorbed = false;
+    held->numbered = held->has_lookalike = held->absorbed = false;
     held->arrival = queue->arrivals++;
     held->fingerprint = fingerprint(queue, held);
 
@@ -120,7 +149,7 @@ struct held *queue_add(struct queue *queue, const struct packet *packet, uint16_
     if (held->older)
         held->older->newer = held;
     *newest = held;
-    heap_insert(queue->heap, held);
+    heap_insert(queue, (struct entry){packet->time, held});
     return held;
 }
 
@@ -131,14 +160,12 @@ bool queue_is_full(const struct queue *queue)
 
 struct held *queue_first(struct queue *queue)
 {
-    while (queue->heap->len > 0) {
-        struct held *held = queue->heap->pdata[0];
+    while (queue->count > 0) {
+        struct held *held = queue->heap[0].held;
         if (!held->absorbed)
             return held;
-        heap_remove_first(queue->heap);
-        queue->bytes -= (size_t)1 << held->size_class;
-        held->older = queue->spare[held->size_class];
-        queue->spare[held->size_class] = held;
+        heap_remove_first(queue);
+        recycle(queue, held);
     }
     return NULL;
 }
@@ -180,8 +207,8 @@ void queue_lookalikes(const struct held *held, nanos_t within, GPtrArray *out)
 nanos_t queue_time_of(const struct queue *queue, struct frame_ref frame, nanos_t otherwise)
 {
     uint32_t nearest = 0;
-    for (guint i = 0; i < queue->heap->len; i++) {
-        const struct held *held = queue->heap->pdata[i];
+    for (size_t i = 0; i < queue->count; i++) {
+        const struct held *held = queue->heap[i].held;
         struct frame_ref own = held->sighting.frame;
         if (own.file == frame.file && own.number <= frame.number && own.number > nearest) {
             nearest = own.number;

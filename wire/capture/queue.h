@@ -20,9 +20,9 @@ struct held {
     struct sighting sighting;
     uint16_t identification;
     bool numbered; /* The identification is in use: it tells this sending from any other. */
+    bool has_lookalike;
     bool absorbed; /* It was given as another's sighting. */
 
-    uint8_t size_class;
     uint64_t fingerprint;
     uint64_t arrival;
     struct held *older, *newer;
@@ -40,8 +40,7 @@ bool queue_is_full(const struct queue *queue);
 
 /* The earliest that is not absorbed, or NULL. Equal times keep the order of arrival. */
 struct held *queue_first(struct queue *queue);
-/* Takes it out of the index. Its memory lasts until queue_first() and then queue_add() are called.
- */
+/* Takes it out of the index. Its memory lasts until the next queue_first(). */
 void queue_absorb(struct queue *queue, struct held *held);
 
 /* Replaces `out` with the others that have the same addresses, identification and bytes. */

@@ -11,6 +11,7 @@ struct commentary {
     struct analysis *analysis;
     GTree *comments; /* By frame number. */
     GStringChunk *names;
+    GArray *malformed_counts;
     struct comment *current;
     bool hearing; /* Otherwise time is passing, and what happens is a timer's doing. */
 };
@@ -84,6 +85,7 @@ struct commentary *commentary_new(struct analysis_settings settings)
     commentary->analysis = analysis_new(&commentary->settings);
     commentary->comments = g_tree_new_full(by_number, NULL, NULL, comment_free);
     commentary->names = g_string_chunk_new(NAME_CHUNK_SIZE);
+    commentary->malformed_counts = g_array_new(FALSE, TRUE, sizeof(uint64_t));
     struct observer observer = {commentary, note_event, note_record, .packet = note_packet};
     analysis_observe(commentary->analysis, &observer);
     return commentary;
@@ -96,27 +98,23 @@ void commentary_free(struct commentary *commentary)
     analysis_free(commentary->analysis);
     g_tree_unref(commentary->comments);
     g_string_chunk_free(commentary->names);
+    g_array_unref(commentary->malformed_counts);
     g_free(commentary);
 }
 
-static uint64_t count_malformed(const struct analysis *analysis, size_t i)
+/* Why the packet just heard was malformed, or NULL. The analysis tells that only by its counts. */
+static const char *newly_malformed(struct commentary *commentary)
 {
-    return g_array_index(analysis->malformed, struct malformed, i).frames.total;
-}
-
-/* Returns why the packet was skipped, or NULL. The analysis tells that only by its counts. */
-static const char *hear(struct analysis *analysis, const struct packet *packet)
-{
-    size_t kinds = analysis->malformed->len;
-    g_autofree uint64_t *before = g_new(uint64_t, kinds);
-    for (size_t i = 0; i < kinds; i++)
-        before[i] = count_malformed(analysis, i);
-    if (!analysis_hear(analysis, packet, NULL))
-        return analysis->refusal->message;
-    for (size_t i = 0; i < analysis->malformed->len; i++)
-        if (i >= kinds || count_malformed(analysis, i) > before[i])
-            return g_array_index(analysis->malformed, struct malformed, i).reason;
-    return NULL;
+    const GArray *reasons = commentary->analysis->malformed;
+    GArray *counts = g_array_set_size(commentary->malformed_counts, reasons->len);
+    const char *reason = NULL;
+    for (size_t i = 0; i < reasons->len; i++) {
+        const struct malformed *malformed = &g_array_index(reasons, struct malformed, i);
+        if (malformed->frames.total > g_array_index(counts, uint64_t, i))
+            reason = malformed->reason;
+        g_array_index(counts, uint64_t, i) = malformed->frames.total;
+    }
+    return reason;
 }
 
 void commentary_hear(struct commentary *commentary, const struct packet *packet, nanos_t start)
@@ -132,7 +130,8 @@ void commentary_hear(struct commentary *commentary, const struct packet *packet,
     comment->late = packet->time < analysis->now;
     analysis_advance(analysis, packet->time);
     commentary->hearing = true;
-    comment->skipped = hear(analysis, packet);
+    comment->skipped = analysis_hear(analysis, packet, NULL) ? newly_malformed(commentary)
+                                                             : analysis->refusal->message;
     commentary->hearing = false;
 }
 

@@ -101,7 +101,7 @@ static const char *interface_of(const struct playlist *playlist, const struct pl
 
 static void tell_of_shared_interfaces(const struct playlist *playlist)
 {
-    g_autofree unsigned *links = g_new0(unsigned, playlist->interfaces->len + 1);
+    unsigned *links = g_new0(unsigned, playlist->interfaces->len + 1);
     for (size_t i = 0; i < playlist->links->len; i++) {
         const struct playlist_link *link = playlist_link(playlist, i);
         links[MIN(link->interface, playlist->interfaces->len)] += link->chosen > 0;
@@ -110,6 +110,7 @@ static void tell_of_shared_interfaces(const struct playlist *playlist)
         if (links[i] > 1)
             command_notice("%u captured links share %s. --interface LINK=IF chooses among them.",
                            links[i], (const char *)playlist->interfaces->pdata[i]);
+    g_free(links);
 }
 
 static struct injection forecast(const struct playlist *playlist, struct pace pace)

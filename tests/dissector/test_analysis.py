@@ -151,5 +151,13 @@ class Analysis(PluginCase):
             self.assertEqual(trees, [trees[0]] * 3, f"frame {number}")
         self.assertTrue(any("Finding: mtu-mismatch" in trees[0] for trees in seen.values()))
 
+    def test_a_malformed_packet_is_marked_as_left_out(self):
+        data = bytearray((TEXTBOOK / "one-link.pcap").read_bytes())
+        first_ospf_length = 24 + 16 + 14 + 20 + 2
+        data[first_ospf_length] = 0xFF
+        damaged = self.scratch / "damaged.pcap"
+        damaged.write_bytes(data)
+        self.assertEqual(list(self.fields(damaged, [], "-2", "-Yroutecap.skipped")), [1])
+
     def test_other_traffic_is_left_alone(self):
         self.assertEqual(self.tshark(TEXTBOOK / "one-link.pcap", "-2", "-Yroutecap && !ospf"), "")

@@ -65,6 +65,24 @@ void vector_route_to(struct model *model, router_index router, const struct dest
     }
 }
 
+void vector_stranded(struct model *model, router_index router, const struct destination *to,
+                     GArray *routers)
+{
+    const struct vector *vector = vector_of(model);
+    const struct station *station = vector_station(vector, router);
+    destination_id id = vector_find_destination(vector, to);
+    if (station_row(station, id)->cost != UNREACHABLE)
+        return;
+    for (size_t i = 0; i < station->speakers->len; i++) {
+        const GPtrArray *columns = ((const struct speaker *)station->speakers->pdata[i])->outgoing;
+        for (size_t j = 0; j < columns->len; j++) {
+            const struct column *column = columns->pdata[j];
+            if (column_in_use(column, id))
+                g_array_append_val(routers, column->receiver->station->router);
+        }
+    }
+}
+
 static int by_destination_and_neighbour(const void *a, const void *b, void *model)
 {
     const struct distance_cell *left = a;

@@ -21,3 +21,8 @@ nanos_t vector_patience(struct model *model);
 
 /* Adds a next hop to the table's last route, unless it has it. */
 void route_table_add_hop(struct route_table *table, struct next_hop hop);
+
+/* If the router has no route of its own to it, appends the neighbours that forward to the router.
+ */
+void vector_stranded(struct model *model, router_index router, const struct destination *to,
+                     GArray *routers);

@@ -121,13 +121,13 @@ static void disown_below(struct vector *vector, struct station *station, destina
             !had_time_for(vector, cell->changed))
             continue;
         cell->state = OFFER_UNUSED;
-        if (!had_time_for(vector, cell->heard) || ++cell->doubts < SETTLED_DOUBTS)
+        if (++cell->doubts < SETTLED_DOUBTS)
             continue;
         station->costs_in_doubt = true;
         if (speaker_overdue(vector, column->receiver))
             speaker_lose_link(vector, column->receiver, "the interface is silent");
     }
-    row_update(vector, station, to);
+    row_correct(vector, station, to);
 }
 
 /* Holds the cells of this state, or a better one, that have the claimed cost. False if none has. */
@@ -148,7 +148,7 @@ static bool hold_matches(struct vector *vector, struct station *station, destina
         cell->taken = true;
     }
     if (revived)
-        row_update(vector, station, to);
+        row_correct(vector, station, to);
     return found;
 }
 

@@ -39,7 +39,10 @@ static void weigh_cell(const struct vector *vector, const struct column *column,
         !in_step(row, cell) || !station_witness(vector, speaker->station, to, row->claim))
         return;
     metric_t difference = row->claim - cell->metric;
-    bool alone = !explained_elsewhere(speaker, to, row->claim);
+    /* Split horizon gives away which of two equally good links a route takes. */
+    bool hidden = speaker->rounds > 0 && speaker->round_start > row->claimed &&
+                  offers_metric(&speaker->said, to) == UNREACHABLE && speaker->incoming->len == 1;
+    bool alone = hidden || !explained_elsewhere(speaker, to, row->claim);
     if (difference > evidence->least) {
         evidence->least = difference;
         evidence->for_least = 0;

@@ -13,6 +13,7 @@ enum {
 static int cause_rank(enum event_kind kind)
 {
     switch (kind) {
+    case EVENT_OTHER:
     case EVENT_ADVERTISED:
         return 0;
     case EVENT_ROUTE_TIMEOUT:

@@ -203,4 +203,5 @@ void vector_hear_update(struct vector *vector, struct update *update)
     if (!vector->adapter->explicit)
         identity_hear(vector, speaker, update->count, own_changed);
     take_entries(vector, update);
+    VECTOR_NOTIFY(vector, updated, speaker)
 }

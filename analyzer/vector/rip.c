@@ -114,11 +114,9 @@ static bool find_subnet(struct vector *vector, struct speaker *speaker)
         destination_id wider = speaker->subnet_id;
         speaker->subnet = subnet.prefix;
         speaker->subnet_id = found;
-        vector->discovering = true;
-        row_update(vector, speaker->station, found);
+        row_correct(vector, speaker->station, found);
         if (wider != NO_DESTINATION)
-            row_update(vector, speaker->station, wider);
-        vector->discovering = false;
+            row_correct(vector, speaker->station, wider);
         return true;
     }
     return false;

@@ -159,6 +159,8 @@ struct vector_watcher {
     void *context;
     /* The speaker advertised this, and the model has taken it in. */
     void (*told)(void *context, struct speaker *speaker, destination_id to);
+    /* It sent an update, and the model has taken all of it in. */
+    void (*updated)(void *context, struct speaker *speaker);
     /* Its `burst` was a round, and is over. */
     void (*round)(void *context, struct speaker *speaker);
     /* It has stopped mentioning a destination that it last called reachable. */

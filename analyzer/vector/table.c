@@ -154,6 +154,14 @@ void row_update(struct vector *vector, struct station *station, destination_id t
         vector_route_changed(vector, station, to);
 }
 
+void row_correct(struct vector *vector, struct station *station, destination_id to)
+{
+    bool was_discovering = vector->discovering;
+    vector->discovering = true;
+    row_update(vector, station, to);
+    vector->discovering = was_discovering;
+}
+
 void row_set_source(struct vector *vector, struct station *station, destination_id to,
                     enum row_source source)
 {
@@ -219,7 +227,10 @@ void column_hear(struct vector *vector, struct column *column, destination_id to
         cell->doubts = 0;
     }
     cell->state = OFFER_HELD;
-    cell_changed(vector, column, to, offer_metric(&before), cell->metric);
+    if (same && before.state == OFFER_UNUSED)
+        row_correct(vector, column->receiver->station, to);
+    else
+        cell_changed(vector, column, to, offer_metric(&before), cell->metric);
 }
 
 void column_drop(struct vector *vector, struct column *column, destination_id to)

@@ -38,6 +38,8 @@ struct row *row_open(struct vector *vector, struct station *station, destination
 bool row_originates(const struct row *row);
 /* Works the row out anew, and tells observers if the route changed. */
 void row_update(struct vector *vector, struct station *station, destination_id to);
+/* The same, where it is not the router that has changed, but what is known of it. */
+void row_correct(struct vector *vector, struct station *station, destination_id to);
 void row_set_source(struct vector *vector, struct station *station, destination_id to,
                     enum row_source source);
 void station_update_rows(struct vector *vector, struct station *station);

@@ -1,5 +1,6 @@
 #include "analyzer/vector/omissions.h"
 
+#include "analyzer/vector/adapter.h"
 #include "analyzer/vector/table.h"
 #include "analyzer/vector/timers.h"
 

@@ -24,6 +24,7 @@ struct player_output {
 };
 
 struct player;
+struct stage;
 
 /*
  * `speed` multiplies the recorded pace; 0 skips idle time. The script must outlive the player.
@@ -51,3 +52,13 @@ void player_advance(struct player *player, nanos_t now);
  * such as an adjacency or an acknowledgement, and for each rule that it broke during this step.
  */
 void player_objections(const struct player *player, GPtrArray *objections);
+
+/* For a judge. */
+
+/* Where the play stands, and what the router has said. */
+const struct stage *player_stage(const struct player *player);
+/*
+ * Tells a new analysis all that the router has been sent and that still holds, as packets. The
+ * routes that the analysis then computes for the router are those that it must end up with.
+ */
+void player_recite(const struct player *player, struct analysis *analysis);

@@ -43,6 +43,7 @@ struct role_interface {
 
     /* OSPF's. */
     uint32_t area;
+    uint32_t link_data; /* What the recorded router-LSA calls it: its address, or an index. */
     enum network_type type;
     uint8_t priority;
 };
@@ -66,9 +67,9 @@ struct role_loopback {
 struct role_area {
     uint32_t id;
     enum {
-        AREA_NORMAL,
-        AREA_STUB,
-        AREA_NSSA,
+        ROLE_NORMAL,
+        ROLE_STUB,
+        ROLE_NSSA,
     } kind;
     bool no_summaries;
     uint32_t default_cost;

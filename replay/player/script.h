@@ -17,6 +17,7 @@ enum cue_kind {
     CUE_RECORD,     /* An LSA or LSP, best sent by neighbour `index`; `value` is its area. */
     CUE_OWN_RECORD, /* One that the recorded router originated. It is never sent. */
     CUE_DISTANCE,   /* Neighbour `index` advertises `to` at `value`; or, if not `up`, omits it. */
+    CUE_DRILL,      /* The stand-ins try rules of flooding that a recording seldom brings out. */
 };
 
 struct cue {

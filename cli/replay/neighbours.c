@@ -93,11 +93,38 @@ static void describe_settings(const struct role *role, const struct role_interfa
         g_string_append_printf(out, ", key %u", interface->authentication.key_id);
 }
 
+/* The settings that belong to no one interface. */
+static void print_policy(const struct role *role)
+{
+    if (role->kind == MODEL_VECTOR)
+        printf("  updates every %g s, timeout %g s, horizon %s\n", nanos_seconds(role->period),
+               nanos_seconds(role->timeout), role_horizon_name(role));
+    for (size_t i = 0; i < role->areas->len; i++) {
+        const struct role_area *area = &g_array_index(role->areas, struct role_area, i);
+        if (area->kind != ROLE_NORMAL)
+            printf("  area %s is %s%s\n", ipv4_text(area->id).text,
+                   area->kind == ROLE_STUB ? "a stub" : "an NSSA",
+                   area->no_summaries ? ", without summaries" : "");
+    }
+    for (size_t i = 0; i < role->ranges->len; i++) {
+        const struct role_range *range = &g_array_index(role->ranges, struct role_range, i);
+        printf("  area %s has the range %s\n", ipv4_text(range->area).text,
+               prefix_text(range->prefix).text);
+    }
+    for (size_t i = 0; i < role->externals->len; i++) {
+        const struct role_external *external =
+            &g_array_index(role->externals, struct role_external, i);
+        printf("  redistribute %s, type %d, metric %u\n", prefix_text(external->prefix).text,
+               external->type_2 ? 2 : 1, external->metric);
+    }
+}
+
 static void print_role(const struct role *role, const GPtrArray *names)
 {
     printf("Set the device up as %s router %s:\n", protocol_name(role->protocol), role->name.text);
     struct table table;
     table_init(&table);
+    table_left_column(&table, "port"); /* As the player's sentences call it. */
     table_left_column(&table, "faces");
     table_left_column(&table, "address");
     table_left_column(&table, "settings");
@@ -105,17 +132,24 @@ static void print_role(const struct role *role, const GPtrArray *names)
     for (size_t i = 0; i < role->interfaces->len; i++) {
         const struct role_interface *interface = role_interface(role, i);
         describe_settings(role, interface, settings);
+        table_cell(&table, "%s", role_interface_name(i).text);
         table_cell(&table, "%s", names->pdata[i] ? (const char *)names->pdata[i] : "-");
         table_cell(&table, "%s/%u", address_text(interface->address).text,
                    interface->subnet.length);
         table_cell(&table, "%s", settings->str);
     }
     for (size_t i = 0; i < role->loopbacks->len; i++) {
+        table_cell(&table, "lo");
         table_cell(&table, "-");
         table_cell(&table, "%s", prefix_text(role_loopback(role, i)->prefix).text);
-        table_cell(&table, "loopback");
+        g_string_printf(settings, "cost %u", role_loopback(role, i)->cost);
+        if (is_ospf(role))
+            g_string_append_printf(settings, ", area %s",
+                                   ipv4_text(role_loopback(role, i)->area).text);
+        table_cell(&table, "%s", settings->str);
     }
     table_finish(&table, stdout);
+    print_policy(role);
     putchar('\n');
     fflush(stdout);
 }

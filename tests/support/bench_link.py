@@ -23,6 +23,11 @@ class BenchLink:
         if self.holder.stdout.readline() != "ready\n":
             self.close()
             raise RuntimeError("cannot make a network namespace with a veth pair")
+        self.settle()
+
+    def settle(self) -> None:
+        """The kernel may take a second to notice a carrier."""
+        self.run("sh", "-c", "while ip -oneline link show type veth | grep -qv 'state UP'; do sleep 0.05; done", check=True)
 
     def close(self) -> None:
         self.holder.communicate()

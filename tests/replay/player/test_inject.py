@@ -146,6 +146,7 @@ class Sending(ReplayCase):
 
     def test_nothing_is_sent_unless_all_can_be(self):
         self.link.run("ip", "link", "set", "far1", "down", check=True)
+        self.link.run("sh", "-c", "while ip link show near1 | grep -q 'state UP'; do sleep 0.05; done", check=True)
         jumbo = self.capture([ethernet(DATAGRAM), ethernet(ipv4("10.0.1.1", "10.0.1.2", 253, bytes(1481)))])
         links = TEXTBOOK / "links.pcapng"
         damaged = self.scratch / "damaged.pcap"

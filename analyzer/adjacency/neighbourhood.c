@@ -5,6 +5,10 @@
 
 enum {
     MAX_SIBLINGS = 16, /* Ports of one interface that are searched. */
+    CROWD = 32,        /* So many on one tap are not presumed to be neighbours. */
+    /* Hellos that pairs may hear. Beyond that, a hello is compared with CROWD others at most. */
+    WORK_TO_START_WITH = 2000000,
+    WORK_FOR_PACKET = CROWD,
 };
 
 struct neighbourhood {
@@ -16,6 +20,7 @@ struct neighbourhood {
     GPtrArray *pairs;
     struct keyset link_keys;
     GArray *mixed_until; /* nanos_t, by link. */
+    uint64_t work;
 
     /* For the packet that is being heard. */
     GPtrArray *present; /* The other live speakers on its link. */
@@ -140,7 +145,7 @@ static bool link_is_mixed(struct neighbourhood *all, const struct speaker *sende
                      ? NEVER
                      : MAX(*until, all->model->now + sender->hello.dead_interval);
     }
-    return sender->port->link_mixed || *until > all->model->now;
+    return sender->port->link_mixed || all->present->len >= CROWD || *until > all->model->now;
 }
 
 /* A router without neighbours can join another, or a LAN; but not a working point-to-point link. */
@@ -196,6 +201,7 @@ static void greet(struct neighbourhood *all, struct speaker *sender, struct spea
     } else if (closeness == CLOSENESS_NONE) {
         pair_acquit(pair);
     } else {
+        all->work++;
         pair = pair ? pair : add_pair(all, sender, other);
         pair_hear_hello(pair, sender, packet, is_listed(all, other), closeness);
         if (sender->hello.neighbour_count == 1 && pair->two_way_since != NEVER)
@@ -249,7 +255,9 @@ static void gather_present(struct neighbourhood *all, const struct port *sender)
 {
     g_ptr_array_set_size(all->present, 0);
     const struct port *port = linkstate_link_ports(linkstate_of(all->model), sender->link);
-    for (size_t i = 0; port && i < MAX_PORTS_COMPARED; i++, port = port->next_on_link) {
+    bool has_time = all->work < WORK_TO_START_WITH + WORK_FOR_PACKET * all->model->packets;
+    for (size_t i = 0; port && i < (has_time ? MAX_PORTS_COMPARED : CROWD);
+         i++, port = port->next_on_link) {
         struct speaker *speaker = speaker_of(all, port);
         if (port != sender && speaker && speaker_is_alive(speaker, all->model->now))
             g_ptr_array_add(all->present, speaker);

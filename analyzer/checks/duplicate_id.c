@@ -232,9 +232,8 @@ static void report_disowned(const struct census *census, const struct port *port
 static void report_area(const struct suspects *all, const struct area *area, bool *has_lost)
 {
     struct model *model = linkstate_model(all->state);
-    g_autofree const struct lsa **self = g_new0(const struct lsa *, model->routers->len);
-    g_autofree int32_t *unanswered = g_new0(int32_t, model->routers->len);
-    struct census census = {all->state, area, self, unanswered};
+    struct census census = {all->state, area, g_new0(const struct lsa *, model->routers->len),
+                            g_new0(int32_t, model->routers->len)};
     take_census(&census, all->by_router->len > 0);
     const GPtrArray *ports = linkstate_ports(all->state);
     for (size_t i = 0; i < ports->len; i++) {
@@ -245,14 +244,16 @@ static void report_area(const struct suspects *all, const struct area *area, boo
         }
     }
     for (router_index router = 0; router < all->by_router->len; router++)
-        has_lost[router] |= all->by_router->pdata[router] && unanswered[router] > 0 &&
+        has_lost[router] |= all->by_router->pdata[router] && census.unanswered[router] > 0 &&
                             origins_have_settled(all->state);
+    g_free(census.self);
+    g_free(census.unanswered);
 }
 
 static void report(void *state, struct model *model)
 {
     const struct suspects *all = state;
-    g_autofree bool *has_lost = g_new0(bool, model->routers->len + 1);
+    bool *has_lost = g_new0(bool, model->routers->len);
     const GPtrArray *areas = linkstate_areas(all->state);
     for (size_t i = 0; i < MIN(areas->len, MAX_AREAS_JUDGED); i++)
         if (((const struct area *)areas->pdata[i])->kind != AREA_WHOLE_DOMAIN)
@@ -263,6 +264,7 @@ static void report(void *state, struct model *model)
             report_swaps(model, suspect,
                          has_lost[router] || recurrence_goes_on(&suspect->swaps, model->now));
     }
+    g_free(has_lost);
 }
 
 static void free_suspect(void *data)

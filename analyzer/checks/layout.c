@@ -54,10 +54,13 @@ static void add_ways(struct layout *layout, const struct lsa *lsa,
     }
 }
 
-static const struct way *find_way(const struct layout *layout, node_index from, node_index to)
+/* `way` may be NULL. */
+static bool find_way(const struct layout *layout, node_index from, node_index to, struct way *way)
 {
     uint32_t number = keyset_find(&layout->way_keys, &(struct way_key){from, to});
-    return number == KEY_ABSENT ? NULL : &g_array_index(layout->ways, struct way, number);
+    if (number != KEY_ABSENT && way)
+        *way = g_array_index(layout->ways, struct way, number);
+    return number != KEY_ABSENT;
 }
 
 /* Returns whether there is room to show it. The headline is put in front once the count is known.
@@ -86,25 +89,31 @@ static void note_asymmetry(struct layout *layout, const struct way *out, const s
                     out->cost, back->cost);
 }
 
+/* `lans` has the first router's way to each LAN; or NULL, once another was found to differ. */
+static void compare_on_lan(struct layout *layout, GHashTable *lans, node_index lan,
+                           const struct way *way)
+{
+    gpointer first;
+    if (!g_hash_table_lookup_extended(lans, GUINT_TO_POINTER(lan), NULL, &first)) {
+        g_hash_table_insert(lans, GUINT_TO_POINTER(lan), (gpointer)way);
+    } else if (first && ((const struct way *)first)->cost != way->cost) {
+        note_asymmetry(layout, first, way);
+        g_hash_table_insert(lans, GUINT_TO_POINTER(lan), NULL);
+    }
+}
+
 static void compare_ways(struct layout *layout)
 {
-    /* For each LAN, its first router's way to it; NULL once another is found to differ. */
     g_autoptr(GHashTable) lans = g_hash_table_new(NULL, NULL);
     for (uint32_t i = 0; i < layout->ways->len; i++) {
         const struct way_key *key = keyset_key(&layout->way_keys, i);
         const struct way *way = &g_array_index(layout->ways, struct way, i);
-        gpointer lan = GUINT_TO_POINTER(key->to), first;
-        if (linkstate_node_router(layout->state, key->to) != NO_ROUTER) {
-            const struct way *back =
-                key->from < key->to ? find_way(layout, key->to, key->from) : NULL;
-            if (back && back->cost != way->cost)
-                note_asymmetry(layout, way, back);
-        } else if (!g_hash_table_lookup_extended(lans, lan, NULL, &first)) {
-            g_hash_table_insert(lans, lan, (gpointer)way);
-        } else if (first && ((const struct way *)first)->cost != way->cost) {
-            note_asymmetry(layout, first, way);
-            g_hash_table_insert(lans, lan, NULL);
-        }
+        struct way back;
+        if (linkstate_node_router(layout->state, key->to) == NO_ROUTER)
+            compare_on_lan(layout, lans, key->to, way);
+        else if (key->from < key->to && find_way(layout, key->to, key->from, &back) &&
+                 back.cost != way->cost)
+            note_asymmetry(layout, way, &back);
     }
 }
 
@@ -122,11 +131,11 @@ static bool is_on_link(const struct layout *layout, router_index router, struct 
 static bool are_neighbours(const struct layout *layout, node_index a, node_index b,
                            const struct lsa_content *edges_of_a)
 {
-    if (find_way(layout, a, b) || find_way(layout, b, a))
+    if (find_way(layout, a, b, NULL) || find_way(layout, b, a, NULL))
         return true;
     for (size_t i = 0; i < MIN(edges_of_a->edge_count, MAX_EDGES_COMPARED); i++)
         if (linkstate_node_router(layout->state, edges_of_a->edges[i].to) == NO_ROUTER &&
-            find_way(layout, b, edges_of_a->edges[i].to))
+            find_way(layout, b, edges_of_a->edges[i].to, NULL))
             return true;
     return false;
 }

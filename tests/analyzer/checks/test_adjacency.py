@@ -83,6 +83,13 @@ class Faults(Case):
             found = accusations(ask("verify", capture, *options))
             self.assertEqual(sorted((f["kind"], f["severity"]) for f in found), [(kind, severity) for kind in kinds])
 
+    def test_a_loss_before_the_tap_shows_in_the_senders_own_capture(self):
+        case = RECORDED / "ospf-one-way-healed"
+        b_c, d_a = ("warning", ["10.255.0.2", "10.255.0.3"]), ("warning", ["10.255.0.1", "10.255.0.4"])
+        for files, expected in (([case / "links.pcapng"], [b_c]), (case.glob("?.pcap"), [d_a, b_c])):
+            found = findings(ask("verify", *files), "one-way-link")
+            self.assertEqual(sorted((f["severity"], sorted(f["routers"])) for f in found), expected)
+
 
 class NearMisses(Case):
     def test_differences_that_stop_nothing(self):

@@ -1,0 +1,1 @@
+"""Makes the recorder importable as captures.record."""

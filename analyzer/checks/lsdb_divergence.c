@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "analyzer/check.h"
+#include "analyzer/evidence/cause.h"
 #include "analyzer/linkstate/backlog.h"
 #include "wire/base/text.h"
 
@@ -23,6 +24,16 @@ static void say_arrear(struct linkstate *state, struct finding *finding,
         finding_say(finding, "It holds %s at %s; the others hold %s.", name.text,
                     linkstate_sequence_text(state, arrear->held->version.sequence).text,
                     theirs.text);
+}
+
+static void fold_under_cause(struct model *model, struct finding *finding, router_index router)
+{
+    static const char *const causes[] = {"mtu-mismatch", "duplicate-router-id"};
+    for (size_t i = 0; i < G_N_ELEMENTS(causes); i++) {
+        struct finding *cause = cause_of_kind(model, causes[i], router);
+        if (cause && cause->severity >= finding->severity && cause_absorb(model, cause, finding))
+            return;
+    }
 }
 
 /* One router's arrears, of which the first is proven. */
@@ -51,6 +62,7 @@ static void report_behind(struct model *model, const struct arrear *arrears, siz
         finding_say(finding, "No neighbour sent it these on a captured link.");
         finding_advise(finding, "Look for a flooding filter or a fault in its neighbours.");
     }
+    fold_under_cause(model, finding, arrears->router);
 }
 
 static void report_late(struct model *model, router_index router, const struct lateness *lateness)
@@ -69,6 +81,7 @@ static void report_late(struct model *model, router_index router, const struct l
                 lateness->count, plural(lateness->count),
                 linkstate_lsa_name(linkstate_of(model), lateness->first).text);
     finding_advise(finding, "Look for packet loss on its links, or an overloaded router.");
+    fold_under_cause(model, finding, router);
 }
 
 static void report(void *unused, struct model *model)

@@ -34,7 +34,7 @@ void area_graph_unref(struct area_graph *graph);
 /* KEY_ABSENT if the node is not in the graph. */
 static inline uint32_t area_graph_vertex(const struct area_graph *graph, node_index node)
 {
-    return keyset_find(&graph->nodes, &node);
+    return keyset_find_sized(&graph->nodes, &node, sizeof node);
 }
 
 static inline node_index area_graph_node(const struct area_graph *graph, uint32_t vertex)

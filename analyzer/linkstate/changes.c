@@ -299,6 +299,8 @@ static bool is_news(const struct linkstate *state, const struct renewal *renewal
     const struct lsa_instance *previous = renewal->previous;
     if (previous && (previous->content || !instance_is_live(previous)))
         return true;
+    if (previous && previous->born + AGE_MARGIN < state->model.start)
+        return false;
     return instance->born + AGE_MARGIN >= state->model.start &&
            (area_of(state, instance->lsa)->described ||
             instance->version.sequence == state->rules->first_sequence);

@@ -100,7 +100,7 @@ static router_index add_router(struct linkstate *state, router_id id, const char
 
 router_index linkstate_find_router(const struct linkstate *state, router_id id)
 {
-    return keyset_find(&state->router_ids, &id);
+    return keyset_find_sized(&state->router_ids, &id, sizeof id);
 }
 
 router_index linkstate_router(struct linkstate *state, router_id id)
@@ -167,7 +167,7 @@ const GPtrArray *linkstate_areas(const struct linkstate *state)
 
 struct area *linkstate_find_area(const struct linkstate *state, uint64_t number)
 {
-    uint32_t index = keyset_find(&state->area_numbers, &number);
+    uint32_t index = keyset_find_sized(&state->area_numbers, &number, sizeof number);
     return index == KEY_ABSENT ? NULL : state->areas->pdata[index];
 }
 

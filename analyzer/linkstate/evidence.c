@@ -21,14 +21,8 @@ enum {
 static struct holding *make_holding(struct linkstate *state, struct lsa *lsa, router_index router)
 {
     uint32_t witness = speaker_of(state, router)->witness;
-    if (witness >= lsa->holding_count) {
-        uint32_t count = MIN(2 * witness + 2, state->witnesses->len);
-        size_t growth = (count - lsa->holding_count) * sizeof(struct holding);
-        lsa->holdings = g_renew(struct holding, lsa->holdings, count);
-        memset(lsa->holdings + lsa->holding_count, 0, growth);
-        lsa->holding_count = count;
-        directory_charge(state, (ptrdiff_t)growth);
-    }
+    if (witness >= lsa->holding_count)
+        store_grow_holdings(state, lsa, witness);
     return &lsa->holdings[witness];
 }
 

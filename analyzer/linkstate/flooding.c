@@ -343,6 +343,7 @@ void linkstate_hear_reboot(struct linkstate *state, router_index router,
     for (size_t i = 0; i < state->lsas->len; i++) {
         evidence_forget(state, router, state->lsas->pdata[i]);
         let_die_out(state, state->lsas->pdata[i], packet);
+        store_prune(state, state->lsas->pdata[i]);
     }
     state->all_unsettled = true;
     changes_touch(state, router);

@@ -132,7 +132,6 @@ struct lsa {
     /* The flush that ended its last life, of which copies may still be under way. */
     struct lsa_version buried;
     nanos_t buried_at;
-    nanos_t timer; /* When its instances are next checked for expiry. */
 };
 
 /* Neither flushed nor expired. The instance may be NULL. */

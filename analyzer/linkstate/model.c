@@ -48,7 +48,7 @@ static void run_timer(struct linkstate *state, struct timer timer)
     state->model.now = MAX(state->model.now, timer.due);
     switch (timer.kind) {
     case TIMER_EXPIRY:
-        store_check_expiry(state, state->lsas->pdata[timer.number], timer.due);
+        store_check_expiry(state, timer.number, timer.due);
         break;
     case TIMER_SILENCE:
         port_check_silence(state, state->ports->pdata[timer.number], timer.due);

@@ -228,12 +228,24 @@ static bool is_to_designated(const struct packet *packet)
     return address_equal(packet->destination, address_from_ipv6(all_d_routers));
 }
 
+static void expect_lsas(const struct reading *reading, struct cursor in)
+{
+    struct lsa_key keys[MAX_EXPECTED_LSAS];
+    size_t count = 0;
+    struct ospf_lsa lsa;
+    while (count < MAX_EXPECTED_LSAS && ospf_take_lsa(&in, reading->ospf.version, &lsa))
+        keys[count++] = key_of(reading, lsa.header.type, lsa.header.id, lsa.header.origin);
+    if (count > 0)
+        linkstate_expect_lsas(reading->state, keys, count);
+}
+
 static void hear_update(const struct reading *reading)
 {
     const struct packet *packet = reading->packet;
     linkstate_hear_update(reading->state, reading->sender, packet,
                           is_to_designated(packet) ? AUDIENCE_DESIGNATED : AUDIENCE_NEIGHBOURS);
     struct cursor in = ospf_read_update(&reading->ospf);
+    expect_lsas(reading, in);
     struct lsa_record record = {.header_length = OSPF_LSA_HEADER_SIZE};
     for (struct ospf_lsa lsa; ospf_take_lsa(&in, reading->ospf.version, &lsa);) {
         fill_record(reading, &lsa.header, &record);

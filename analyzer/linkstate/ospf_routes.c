@@ -270,15 +270,12 @@ static bool is_translation(struct calculation *calculation, const struct reach *
     return same && same->rank > RANK_INTER_AREA && same->area->kind == AREA_NSSA;
 }
 
-static void connect_to(struct calculation *calculation, const struct reach *reach,
+static void connect_to(struct calculation *calculation, const struct reach *reach, cost_t cost,
                        const struct area *area)
 {
-    const struct offer *best = calculation_best(calculation, reach->number);
-    struct offer offer = {reach->number, RANK_INTRA_AREA, reach->cost, .area = area};
-    if (reach->kind == ROUTE_INTERNAL && best)
-        offer.cost = best->cost;
-    offer.kind = ROUTE_CONNECTED;
-    calculation_connect(calculation, &offer);
+    calculation_connect(calculation,
+                        &(struct offer){reach->number, RANK_INTRA_AREA, cost + reach->cost,
+                                        .kind = ROUTE_CONNECTED, .area = area});
 }
 
 static void offer_domain_externals(const struct ospf_table *table, const struct area *domain)
@@ -298,7 +295,7 @@ static void offer_domain_externals(const struct ospf_table *table, const struct 
         if (reach && lsas[i].content->node == calculation->root &&
             tree_path(&calculation->trees[0], calculation->root).connected &&
             !is_translation(calculation, reach))
-            connect_to(calculation, reach, domain);
+            connect_to(calculation, reach, 0, domain);
     }
 }
 
@@ -309,15 +306,14 @@ static void connect_own(struct calculation *calculation, const struct tree *tree
         const struct lsa_content *content = tree->lsas[i].content;
         bool may_be_own = content->node == calculation->root ||
                           linkstate_node_router(calculation->state, content->node) == NO_ROUTER;
-        if (!may_be_own || !tree_path(tree, content->node).connected)
-            continue;
-        for (size_t j = 0; j < content->reach_count; j++) {
+        struct path path = may_be_own ? tree_path(tree, content->node) : (struct path){0};
+        for (size_t j = 0; path.connected && j < content->reach_count; j++) {
             const struct reach *reach = &content->reaches[j];
             /* A border router's default for an NSSA stands for its whole table. */
             bool stands_in = reach->flags & REACH_NSSA && reach->to.prefix.length == 0 &&
                              calculation->tree_count > 1;
             if (!(reach->flags & (REACH_PASSED_ON | REACH_UNREACHABLE)) && !stands_in)
-                connect_to(calculation, reach, tree->area);
+                connect_to(calculation, reach, path.cost, tree->area);
         }
     }
 }

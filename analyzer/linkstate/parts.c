@@ -86,7 +86,7 @@ uint32_t linkstate_part(struct linkstate *state, const struct area *area, router
     if (area->state->parts_stale)
         refresh(state, area);
     node_index node = linkstate_node_of(state, router);
-    uint32_t number = keyset_find(&area->state->part_nodes, &node);
+    uint32_t number = keyset_find_sized(&area->state->part_nodes, &node, sizeof node);
     return number == KEY_ABSENT ? LONE_PART | node : find_root(area->state->parts, number);
 }
 

@@ -46,7 +46,7 @@ void ports_release(struct linkstate *state)
 
 static struct port *find_port(const struct linkstate *state, const struct port_key *key)
 {
-    uint32_t number = keyset_find(&state->port_keys, key);
+    uint32_t number = keyset_find_sized(&state->port_keys, key, sizeof *key);
     return number == KEY_ABSENT ? NULL : state->keyed_ports->pdata[number];
 }
 

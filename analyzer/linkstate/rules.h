@@ -134,6 +134,13 @@ enum audience {
 /* Call once for each update, before its LSAs. `sender` may be NULL: then nobody is its audience. */
 void linkstate_hear_update(struct linkstate *state, struct port *sender,
                            const struct packet *packet, enum audience audience);
+
+enum {
+    MAX_EXPECTED_LSAS = 16,
+};
+/* Only for speed: fetches from memory, all at once, what hearing these LSAs will need. */
+void linkstate_expect_lsas(const struct linkstate *state, const struct lsa_key *keys, size_t count);
+
 /* The caller has checked the checksum of an LSA that is sent. `sender` may be NULL. */
 void linkstate_hear_lsa(struct linkstate *state, struct port *sender, const struct packet *packet,
                         enum mention_kind kind, const struct lsa_record *record);

@@ -71,6 +71,21 @@ struct holding {
     bool offered; /* A neighbour described the LSA to it, so it need not do so (RFC 5243). */
 };
 
+enum {
+    BUILT_IN_HOLDINGS = 2,
+    BUILT_IN_INSTANCES = 2,
+};
+
+/*
+ * Reading a large capture is mostly waiting for memory. So an LSA lies in one piece with what it
+ * needs where one link is captured, and a refresh allocates nothing.
+ */
+struct stored_lsa {
+    struct lsa lsa;
+    struct holding holdings[BUILT_IN_HOLDINGS];
+    struct lsa_instance instances[BUILT_IN_INSTANCES]; /* Free while their `lsa` is NULL. */
+};
+
 /* A router was sent an instance, or showed that it lacks one, and has not confirmed it since. */
 struct lag {
     struct lsa *lsa;
@@ -133,7 +148,8 @@ struct linkstate {
 
     struct keyset lsa_keys;
     GPtrArray *lsas;
-    struct lsa_instance *spare_instances;
+    GArray *expiries;      /* nanos_t, by LSA: when its first instance in use expires. */
+    GArray *expiry_timers; /* nanos_t: one timer serves a group of LSAs. */
     uint32_t meanings;
     uint64_t contents_freed;
     struct content_builder builder;
@@ -238,9 +254,11 @@ struct lsa_content *store_find_content(const struct lsa *lsa, const struct lsa_r
 /* `known` is what store_find_content() gave. */
 void store_set_body(struct linkstate *state, struct lsa_instance *instance,
                     struct lsa_content *known, const struct lsa_record *record);
-/* Frees the instances that nobody holds, but for the newest two. */
+/* Call when its instances or their holders have changed. Keeps the newest two, and those held. */
 void store_prune(struct linkstate *state, struct lsa *lsa);
-void store_check_expiry(struct linkstate *state, struct lsa *lsa, nanos_t due);
+void store_check_expiry(struct linkstate *state, uint32_t group, nanos_t due);
+/* Makes room for the evidence of witnesses up to this one. */
+void store_grow_holdings(struct linkstate *state, struct lsa *lsa, uint32_t witness);
 
 /* content.c */
 struct lsa_content *content_new(struct linkstate *state, const struct lsa_record *record);

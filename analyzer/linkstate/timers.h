@@ -8,7 +8,7 @@
 struct timer {
     nanos_t due;
     enum timer_kind {
-        TIMER_EXPIRY,  /* Of an LSA, by its number. */
+        TIMER_EXPIRY,  /* Of a group of LSAs. */
         TIMER_SILENCE, /* Of a port, by its number. */
         TIMER_LAGS,
     } kind;

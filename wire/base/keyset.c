@@ -1,43 +1,15 @@
 #include "wire/base/keyset.h"
 
 #include <glib.h>
-#include <string.h>
 
 enum {
     FIRST_SLOTS = 16,
-};
-
-/* Open addressing, at most half full. */
-struct keyset_slot {
-    uint32_t hash;
-    uint32_t number_plus_one;
 };
 
 void hash_seed(uint64_t seed[2])
 {
     for (int i = 0; i < 2; i++)
         seed[i] = (uint64_t)g_random_int() << 32 | g_random_int() | 1;
-}
-
-/* Both factors depend on the seed, so no input is known to make one of them zero. */
-static uint64_t mix(const uint64_t seed[2], uint64_t state, uint64_t word)
-{
-    unsigned __int128 product = (unsigned __int128)(word ^ seed[0]) * (state ^ seed[1]);
-    return (uint64_t)product ^ (uint64_t)(product >> 64);
-}
-
-uint64_t hash_bytes(const uint64_t seed[2], const void *bytes, size_t length)
-{
-    const uint8_t *at = bytes;
-    uint64_t state = length;
-    uint64_t word;
-    for (; length >= sizeof word; at += sizeof word, length -= sizeof word) {
-        memcpy(&word, at, sizeof word);
-        state = mix(seed, state, word);
-    }
-    for (word = 0; length > 0; length--)
-        word = word << 8 | *at++;
-    return mix(seed, mix(seed, state, word), 0);
 }
 
 void keyset_init(struct keyset *set, size_t key_size)
@@ -64,19 +36,6 @@ void keyset_clear(struct keyset *set)
     memset(set->slots, 0, ((size_t)set->mask + 1) * sizeof *set->slots);
 }
 
-/* The key's slot, or the empty one where it belongs. */
-static struct keyset_slot *probe(const struct keyset *set, const void *key, uint32_t hash)
-{
-    for (uint32_t at = hash;; at++) {
-        struct keyset_slot *slot = &set->slots[at & set->mask];
-        if (slot->number_plus_one == 0)
-            return slot;
-        if (slot->hash == hash &&
-            memcmp(keyset_key(set, slot->number_plus_one - 1), key, set->key_size) == 0)
-            return slot;
-    }
-}
-
 static void grow(struct keyset *set)
 {
     size_t old_size = (size_t)set->mask + 1;
@@ -97,18 +56,18 @@ static void grow(struct keyset *set)
 
 uint32_t keyset_find(const struct keyset *set, const void *key)
 {
-    return probe(set, key, hash_bytes(set->seed, key, set->key_size))->number_plus_one - 1;
+    return keyset_find_sized(set, key, set->key_size);
 }
 
 uint32_t keyset_add(struct keyset *set, const void *key)
 {
     uint32_t hash = hash_bytes(set->seed, key, set->key_size);
-    struct keyset_slot *slot = probe(set, key, hash);
+    struct keyset_slot *slot = keyset_probe(set, key, set->key_size, hash);
     if (slot->number_plus_one)
         return slot->number_plus_one - 1;
     if (set->count > set->mask / 2) {
         grow(set);
-        slot = probe(set, key, hash);
+        slot = keyset_probe(set, key, set->key_size, hash);
     }
     memcpy(set->keys + set->count * set->key_size, key, set->key_size);
     *slot = (struct keyset_slot){hash, ++set->count};

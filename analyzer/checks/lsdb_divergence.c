@@ -15,14 +15,14 @@ static void say_arrear(struct linkstate *state, struct finding *finding,
 {
     const struct lsa_instance *newest = arrear->lsa->newest;
     struct label name = linkstate_lsa_name(state, arrear->lsa);
-    struct label theirs = linkstate_sequence_text(state, newest->version.sequence);
+    struct label theirs = model_sequence_text(finding->model, newest->version.sequence);
     if (!instance_is_live(arrear->held))
         finding_say(finding, "It lacks %s; the others hold %s.", name.text, theirs.text);
     else if (!instance_is_live(newest))
         finding_say(finding, "It still holds %s, which the others have flushed.", name.text);
     else
         finding_say(finding, "It holds %s at %s; the others hold %s.", name.text,
-                    linkstate_sequence_text(state, arrear->held->version.sequence).text,
+                    model_sequence_text(finding->model, arrear->held->version.sequence).text,
                     theirs.text);
 }
 

@@ -52,7 +52,7 @@ static void add_unsent(struct linkstate *state, const struct lsa *lsa, GArray *b
         router_index router = g_array_index(state->witnesses, router_index, i);
         const struct holding *holding = holding_of(state, lsa, router);
         nanos_t since = directory_watched_since(state, router, area_of(state, lsa));
-        if ((holding && holding->lag) || !belief_expects(state, lsa->newest, since))
+        if ((holding && holding->lag) || !belief_expects(lsa->newest, since))
             continue;
         struct arrear arrear = {router, lsa, linkstate_held(state, router, lsa, NULL),
                                 lsa->newest->first_seen};

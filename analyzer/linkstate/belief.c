@@ -6,17 +6,13 @@
 #include "analyzer/linkstate/area_graph.h"
 #include "analyzer/linkstate/state.h"
 
-/* A flood that is under way as the capture starts has crossed some links already. */
-#define START_MARGIN SECOND
 /* An age grows by a second a hop, so a fresh instance looks up to this old. */
 #define FLOODED_AGE (30 * SECOND)
 
-bool belief_expects(const struct linkstate *state, const struct lsa_instance *instance,
-                    nanos_t watched_since)
+bool belief_expects(const struct lsa_instance *instance, nanos_t watched_since)
 {
-    nanos_t since = MAX(watched_since, state->model.start + START_MARGIN);
-    return instance->first_seen > since &&
-           instance->born + (instance->flooded ? FLOODED_AGE : 0) > since;
+    return instance->first_seen >= watched_since &&
+           instance->born + (instance->flooded ? FLOODED_AGE : 0) >= watched_since;
 }
 
 static bool held_in_part(struct linkstate *state, const struct lsa_instance *instance,
@@ -24,9 +20,10 @@ static bool held_in_part(struct linkstate *state, const struct lsa_instance *ins
 {
     const struct lsa *lsa = instance->lsa;
     for (uint32_t witness = 0; witness < lsa->holding_count; witness++) {
+        if (lsa->holdings[witness].instance != instance)
+            continue;
         router_index holder = g_array_index(state->witnesses, router_index, witness);
-        if (lsa->holdings[witness].instance == instance &&
-            linkstate_part(state, area_of(state, lsa), holder) == part)
+        if (linkstate_part(state, area_of(state, lsa), holder) == part)
             return true;
     }
     return false;
@@ -75,7 +72,7 @@ static const struct lsa_instance *infer(struct linkstate *state, router_index ro
     for (; instance && instance != known; instance = instance->older) {
         bool unconfirmed = lag && (instance->first_seen >= lag->since ||
                                    version_equal(instance->version, lag->version));
-        if (!unconfirmed && !belief_expects(state, instance, since) &&
+        if (!unconfirmed && !belief_expects(instance, since) &&
             belief_reaches(state, instance, router))
             break;
     }

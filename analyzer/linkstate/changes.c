@@ -1,19 +1,8 @@
-/*
- * Events are the differences between an LSA's instances. An episode starts with such a difference,
- * and goes on while more follow and while routers take them in.
- */
+/* Events are the differences between an LSA's instances. */
 #include "analyzer/linkstate/state.h"
 
-/* MinLSInterval can hold a consequence back for five seconds. */
-#define EPISODE_GAP (5500 * MILLISECOND)
-/* A new cost is nobody's consequence, so it starts an episode as soon as flooding has stopped. */
-#define COST_EPISODE_GAP (1500 * MILLISECOND)
 /* By its age, an instance that was born as the capture started can look this much older. */
 #define AGE_MARGIN (5 * SECOND)
-
-enum {
-    MAX_EPISODES = 100000, /* Later changes lengthen the last. */
-};
 
 nanos_t linkstate_last_change(const struct linkstate *state)
 {
@@ -29,78 +18,6 @@ void changes_touch(struct linkstate *state, router_index router)
         model_emit_change(&state->model, router, NULL);
 }
 
-/* Episodes. */
-
-/* How well an event explains those around it. */
-static int weight(const struct event *event)
-{
-    switch (event->kind) {
-    case EVENT_REBOOT:
-        return 5;
-    case EVENT_ROUTER_DOWN:
-    case EVENT_ROUTER_UP:
-        return 4;
-    case EVENT_LINK_DOWN:
-    case EVENT_LINK_UP:
-    case EVENT_LINK_COST:
-        return 3;
-    case EVENT_OTHER:
-        return 0;
-    default:
-        return event->detail ? 1 : 2;
-    }
-}
-
-static nanos_t *last_end(const struct linkstate *state)
-{
-    GArray *ends = state->episode_ends;
-    return ends->len > 0 ? &g_array_index(ends, nanos_t, ends->len - 1) : NULL;
-}
-
-static void offer_cause(struct linkstate *state, const struct event *event)
-{
-    GArray *episodes = state->model.episodes;
-    struct episode *last =
-        episodes->len > 0 ? &g_array_index(episodes, struct episode, episodes->len - 1) : NULL;
-    if (last && event->time <= last->start + EPISODE_GAP && weight(event) > weight(&last->cause))
-        last->cause = *event;
-}
-
-static void join_episode(struct linkstate *state, const struct event *event)
-{
-    nanos_t *end = last_end(state);
-    nanos_t gap = event->kind == EVENT_LINK_COST ? COST_EPISODE_GAP : EPISODE_GAP;
-    if (end && (event->time <= *end + gap || state->episode_ends->len == MAX_EPISODES)) {
-        *end = event->time;
-        offer_cause(state, event);
-        return;
-    }
-    struct episode episode = {event->time, event->time, *event};
-    if (state->last_omen.time + EPISODE_GAP >= event->time &&
-        (!end || state->last_omen.time > *end))
-        episode.cause = state->last_omen;
-    g_array_append_val(state->model.episodes, episode);
-    g_array_append_val(state->episode_ends, episode.end);
-}
-
-void changes_extend_episode(struct linkstate *state, const struct lsa_instance *instance,
-                            nanos_t since, nanos_t when)
-{
-    nanos_t *end = last_end(state);
-    if (!end)
-        return;
-    /* A router that joins later takes an old change in as part of another episode. */
-    nanos_t *own = instance->episode
-                       ? &g_array_index(state->episode_ends, nanos_t, instance->episode - 1)
-                       : end;
-    if (since <= *own + EPISODE_GAP)
-        *own = MAX(*own, when);
-    else if (since <= *end + EPISODE_GAP)
-        *end = MAX(*end, when);
-}
-
-/* Events. */
-
 static struct event stamp(const struct linkstate *state, struct event event,
                           const struct packet *packet)
 {
@@ -114,7 +31,7 @@ void changes_emit(struct linkstate *state, struct event event, const struct pack
     event = stamp(state, event, packet);
     if (event.kind <= EVENT_REBOOT) {
         state->last_omen = event;
-        offer_cause(state, &event);
+        episodes_offer_cause(state, &event);
     }
     if (state->model.wants_events)
         model_emit_event(&state->model, &event);
@@ -131,7 +48,7 @@ static void tell(struct difference *difference, const struct event *event)
     struct linkstate *state = difference->state;
     difference->told = true;
     if (state->model.settings->judge)
-        join_episode(state, event);
+        episodes_join(state, event);
     if (state->model.wants_events)
         model_emit_event(&state->model, event);
 }
@@ -150,7 +67,7 @@ static void tell_edge(struct difference *difference, node_index node, const stru
 {
     struct linkstate *state = difference->state;
     const struct edge *edge = after ? after : before;
-    if (edge->kind == EDGE_SUMMARY || (before && after && before->cost == after->cost))
+    if (edge->kind == EDGE_SUMMARY)
         return;
     struct event event = difference->common;
     event.kind = !before ? EVENT_LINK_UP : !after ? EVENT_LINK_DOWN : EVENT_LINK_COST;
@@ -190,16 +107,60 @@ static void tell_reach(struct difference *difference, const struct reach *before
         tell(difference, &event);
 }
 
+/* The number of edges from `first` on that are the same link as this one, but for their costs. */
+static size_t run_length(const struct lsa_content *content, size_t first, const struct edge *edge)
+{
+    size_t end = first;
+    while (end < content->edge_count && edge_compare(&content->edges[end], edge) == 0)
+        end++;
+    return end - first;
+}
+
+/* Parallel links may differ in nothing but cost: those that keep theirs have not changed. */
+static void tell_parallel_edges(struct difference *difference, node_index node,
+                                const struct edge *before, size_t before_count,
+                                const struct edge *after, size_t after_count)
+{
+    const struct edge *gone = NULL;
+    const struct edge *come = NULL;
+    for (size_t i = 0, j = 0; i < before_count || j < after_count;) {
+        bool both = i < before_count && j < after_count;
+        if (both && before[i].cost == after[j].cost) {
+            i++;
+            j++;
+        } else if (both ? before[i].cost < after[j].cost : i < before_count) {
+            if (gone)
+                tell_edge(difference, node, gone, NULL);
+            gone = &before[i++];
+        } else {
+            if (come)
+                tell_edge(difference, node, NULL, come);
+            come = &after[j++];
+        }
+        if (gone && come) {
+            tell_edge(difference, node, gone, come);
+            gone = come = NULL;
+        }
+    }
+    if (gone || come)
+        tell_edge(difference, node, gone, come);
+}
+
 static void tell_edges(struct difference *difference, const struct lsa_content *before,
                        const struct lsa_content *after)
 {
     node_index node = after->node != NO_NODE ? after->node : before->node;
     for (size_t i = 0, j = 0; i < before->edge_count || j < after->edge_count;) {
-        int order = i == before->edge_count  ? 1
-                    : j == after->edge_count ? -1
-                                             : edge_compare(&before->edges[i], &after->edges[j]);
-        const struct edge *old = order <= 0 ? &before->edges[i++] : NULL;
-        tell_edge(difference, node, old, order >= 0 ? &after->edges[j++] : NULL);
+        bool old_first =
+            j == after->edge_count ||
+            (i < before->edge_count && edge_compare(&before->edges[i], &after->edges[j]) < 0);
+        const struct edge *next = old_first ? &before->edges[i] : &after->edges[j];
+        size_t old_count = run_length(before, i, next);
+        size_t new_count = run_length(after, j, next);
+        tell_parallel_edges(difference, node, old_count ? &before->edges[i] : NULL, old_count,
+                            new_count ? &after->edges[j] : NULL, new_count);
+        i += old_count;
+        j += new_count;
     }
 }
 
@@ -288,7 +249,7 @@ static void tell_difference(struct linkstate *state, const struct renewal *renew
     if (state->model.settings->judge) {
         difference.common.kind = EVENT_OTHER;
         difference.common.detail = after ? "changes an LSA" : "withdraws an LSA";
-        join_episode(state, &difference.common);
+        episodes_join(state, &difference.common);
     }
 }
 

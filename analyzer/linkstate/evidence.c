@@ -14,8 +14,8 @@
 #define ACKNOWLEDGEMENT_DELAY (3 * SECOND)
 
 enum {
-    /* MinLSArrival makes a healthy router drop a first copy, and a loss may take the second. */
-    TOO_MANY_SENDS = 3,
+    /* Through MinLSArrival and delayed acknowledgements, a healthy router can be sent three. */
+    TOO_MANY_SENDS = 4,
 };
 
 static struct holding *make_holding(struct linkstate *state, struct lsa *lsa, router_index router)
@@ -92,8 +92,8 @@ void evidence_hold(struct linkstate *state, router_index router, struct lsa_inst
     if (changes) {
         /* An acknowledgement may be delayed; the router acted when the update came. */
         bool dated = caught_up && lag->sends > 0;
-        changes_extend_episode(state, instance, lag ? lag->since : state->model.now,
-                               dated ? lag->last_sent : state->model.now);
+        episodes_extend(state, instance, lag ? lag->since : state->model.now,
+                        dated ? lag->last_sent : state->model.now);
     }
     if (!caught_up)
         return;
@@ -145,7 +145,24 @@ static void count_send(struct linkstate *state, struct lag *lag, const struct pa
         frame_list_add(lag->frames, packet->frame);
 }
 
-void evidence_deliver(struct linkstate *state, const struct port *sender,
+/*
+ * Where nobody acknowledges, a router holds what it does not ask for. One that asks again after an
+ * answer is not believed until it lets a whole description pass.
+ */
+static bool silence_suffices(struct linkstate *state, struct holding *holding,
+                             enum mention_kind kind)
+{
+    if (!holding->lag) {
+        holding->answered = false;
+        return true;
+    }
+    bool *once = kind == MENTION_SENT ? &holding->answered : &lag_of(state, holding)->described;
+    bool before = *once;
+    *once = true;
+    return kind == MENTION_SENT ? !before : before;
+}
+
+void evidence_deliver(struct linkstate *state, const struct port *sender, enum mention_kind kind,
                       const struct packet *packet, struct lsa_instance *instance)
 {
     struct lsa *lsa = instance->lsa;
@@ -156,19 +173,18 @@ void evidence_deliver(struct linkstate *state, const struct port *sender,
         if (held == instance ||
             (held && instance != lsa->newest && linkstate_compare(state, held, instance) > 0))
             continue;
-        if (state->audience_silent && !holding->lag) {
+        if (state->audience_silent && silence_suffices(state, holding, kind)) {
             if (!port->has_hello || port_lists(port, sender->router))
                 evidence_hold(state, port->router, instance, true);
             continue;
         }
+        if (kind != MENTION_SENT)
+            continue;
         struct lag *lag =
             holding->lag ? lag_of(state, holding) : start_lag(state, port, packet, lsa, holding);
         lag->port = port;
         lag->sender = sender;
         count_send(state, lag, packet, instance->version);
-        /* Where nobody acknowledges, one answer to a request is as good as a first update. */
-        if (state->audience_silent && lag->overdue == NEVER && lag->sends < 2)
-            evidence_hold(state, port->router, instance, true);
     }
 }
 
@@ -187,8 +203,10 @@ void evidence_lack(struct linkstate *state, const struct port *port, const struc
         set_holding(state, port->router, holding, NULL, false);
     if (!holding->lag && instance_is_live(lsa->newest))
         start_lag(state, port, packet, lsa, holding);
-    if (holding->lag)
+    if (holding->lag) {
         lag_of(state, holding)->admitted = true;
+        lag_of(state, holding)->described = false;
+    }
 }
 
 void evidence_forget(struct linkstate *state, router_index router, struct lsa *lsa)

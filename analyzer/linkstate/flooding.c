@@ -186,7 +186,7 @@ static void weigh_evidence(const struct hearing *hearing, struct lsa_instance *i
 {
     struct linkstate *state = hearing->state;
     struct port *sender = hearing->sender;
-    state->acknowledgements += hearing->kind == MENTION_ACKNOWLEDGED;
+    state->acknowledgements += hearing->kind == MENTION_ACKNOWLEDGED || state->audience_silent;
     if (!sender)
         return;
     if (hearing->kind != MENTION_DESCRIBED && !sender->flooding)
@@ -199,7 +199,7 @@ static void weigh_evidence(const struct hearing *hearing, struct lsa_instance *i
     /* Where nobody acknowledges, nobody objecting to a description is all the evidence there is. */
     if (hearing->kind == MENTION_SENT ||
         (hearing->kind == MENTION_DESCRIBED && state->audience_silent))
-        evidence_deliver(state, sender, hearing->packet, instance);
+        evidence_deliver(state, sender, hearing->kind, hearing->packet, instance);
     else if (hearing->kind == MENTION_DESCRIBED)
         evidence_offer(state, hearing->lsa);
 }
@@ -289,7 +289,7 @@ void linkstate_hear_lsa(struct linkstate *state, struct port *sender, const stru
         tell_mention(&hearing, instance);
     if (state->model.wants_records && kind == MENTION_SENT)
         tell_meaning(&hearing, instance, is_new || shows_body);
-    if (is_new || hearing.held != instance)
+    if (is_new || shows_body || hearing.held != instance)
         store_prune(state, lsa);
 }
 

@@ -53,8 +53,6 @@ bool linkstate_watches(const struct linkstate *state, router_index router, const
 struct lsa *linkstate_find_lsa(const struct linkstate *state, const struct lsa_key *key);
 /* "router-LSA 10.255.0.4", "summary-LSA 10.1.0.0 of 10.255.0.2" */
 struct label linkstate_lsa_name(struct linkstate *state, const struct lsa *lsa);
-/* As the protocol's routers print it. */
-struct label linkstate_sequence_text(const struct linkstate *state, uint32_t sequence);
 /* Positive if `a` is the newer of two instances of one LSA. */
 int linkstate_compare(const struct linkstate *state, const struct lsa_instance *a,
                       const struct lsa_instance *b);

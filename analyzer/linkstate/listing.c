@@ -6,14 +6,6 @@
 
 /* LSDBs. */
 
-struct label linkstate_sequence_text(const struct linkstate *state, uint32_t sequence)
-{
-    struct label label;
-    g_snprintf(label.text, sizeof label.text,
-               state->rules->decimal_sequences ? "%" PRIu32 : "0x%08" PRIx32, sequence);
-    return label;
-}
-
 struct label linkstate_lsa_name(struct linkstate *state, const struct lsa *lsa)
 {
     const struct linkstate_rules *rules = state->rules;

@@ -324,5 +324,4 @@ const struct linkstate_rules lsdv_rules = {
     .id_text = id_text,
     .type_name = type_name,
     .id_names_origin = true,
-    .decimal_sequences = true,
 };

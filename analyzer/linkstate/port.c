@@ -168,7 +168,10 @@ void port_set_flooding(struct linkstate *state, struct port *port, bool flooding
     port->has_flooded = true;
     struct member *member = port->member;
     if (flooding && member->flooding_ports++ == 0) {
-        member->watched_since = state->model.now;
+        /* A flood that is under way as the capture starts has crossed some links already. */
+        bool older_than_capture = !member->exchanged && !member->was_alone;
+        member->watched_since =
+            MAX(state->model.now, older_than_capture ? state->model.start + SECOND : 0);
         state->all_unsettled = true;
         state->touches++;
     } else if (!flooding && --member->flooding_ports == 0) {
@@ -309,8 +312,7 @@ struct port *linkstate_hear_from(struct linkstate *state, const struct packet *p
 {
     struct port_key key = {sender, packet->link, area->index, BY_ALL, packet->source};
     /* A tap may mix links, on which a router may have one address, or none. */
-    if (packet->link_mixed || packet->source.family != FAMILY_IPV4)
-        memcpy(key.mac, packet->source_mac, sizeof packet->source_mac);
+    memcpy(key.mac, packet->source_mac, sizeof packet->source_mac);
     struct port *port = find_port(state, &key);
     if (!port)
         port = add_port(state, packet, &key, area);
@@ -374,8 +376,10 @@ void linkstate_hear_hello(struct linkstate *state, struct port *sender, const st
 
     if (hello->mtu > 0)
         sender->mtu = hello->mtu;
-    if (hello->neighbour_count == 0)
+    if (hello->neighbour_count == 0) {
+        sender->member->was_alone = true;
         port_set_flooding(state, sender, false);
+    }
     if (silent_at(state, sender) < sender->timer)
         set_timer(state, sender);
 }

@@ -64,7 +64,6 @@ struct linkstate_rules {
     const char *(*type_name)(uint16_t type); /* "router", "LSP" */
     const char *type_suffix;                 /* Makes that a noun: "-LSA"; or NULL. */
     bool id_names_origin;                    /* So a sentence need not add the origin. */
-    bool decimal_sequences;                  /* As its routers print them; else hexadecimal. */
 };
 
 extern const struct linkstate_rules ospf2_rules, ospf3_rules, isis_rules, lsdv_rules;

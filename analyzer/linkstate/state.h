@@ -9,7 +9,8 @@
  *   evidence.c     what each router was seen to hold, and what it was sent in vain
  *   belief.c       what it is taken to hold where there is no evidence
  *   parts.c        which routers the links join
- *   changes.c      events and episodes
+ *   changes.c      events
+ *   episodes.c     which events belong together
  *   backlog.c      who is behind
  *   verdict.c      whether that matters, and what the capture does not show
  *   listing.c      LSDBs and the topology, for commands
@@ -41,6 +42,7 @@ struct member {
     uint32_t flooding_ports;
     nanos_t watched_since; /* NEVER while no port floods. */
     nanos_t watched_until; /* When it last ceased to be watched; or 0. */
+    bool was_alone;        /* It was seen without a neighbour on some link. */
     bool exchanged;        /* It was seen to start a database exchange. */
     bool described;        /* And to describe its whole LSDB, since when it has been watched. */
 };
@@ -68,7 +70,8 @@ struct holding {
     struct lsa_instance *instance;
     uint32_t lag; /* Its place in `lags`, counted from 1; or 0. */
     bool presumed;
-    bool offered; /* A neighbour described the LSA to it, so it need not do so (RFC 5243). */
+    bool answered; /* It is presumed from the answer to a request, where nobody acknowledges. */
+    bool offered;  /* A neighbour described the LSA to it, so it need not do so (RFC 5243). */
 };
 
 enum {
@@ -93,7 +96,8 @@ struct lag {
     const struct port *sender;  /* The last; or NULL. */
     struct lsa_version version; /* What `sends` counts. */
     uint32_t sends;
-    bool admitted; /* The router itself showed that it lacks the instance. */
+    bool admitted;  /* The router itself showed that it lacks the instance. */
+    bool described; /* Where nobody acknowledges: to it, since it last asked. */
     nanos_t since, last_sent;
     nanos_t overdue; /* When it had been sent too often; or NEVER. */
     struct frame_ref first_frame;
@@ -277,7 +281,7 @@ int reach_compare(const struct reach *a, const struct reach *b);
 void evidence_hold(struct linkstate *state, router_index router, struct lsa_instance *instance,
                    bool presumed);
 /* The instance was sent to each port of state->audience. */
-void evidence_deliver(struct linkstate *state, const struct port *sender,
+void evidence_deliver(struct linkstate *state, const struct port *sender, enum mention_kind kind,
                       const struct packet *packet, struct lsa_instance *instance);
 /* The LSA was described to each port of state->audience. */
 void evidence_offer(struct linkstate *state, struct lsa *lsa);
@@ -291,8 +295,7 @@ bool lag_is_proven(const struct lag *lag);
 
 /* belief.c */
 /* Whether the capture would show the instance on its way to a router watched since then. */
-bool belief_expects(const struct linkstate *state, const struct lsa_instance *instance,
-                    nanos_t watched_since);
+bool belief_expects(const struct lsa_instance *instance, nanos_t watched_since);
 /* Whether flooding can bring the instance to the router, as the links now are. */
 bool belief_reaches(struct linkstate *state, const struct lsa_instance *instance,
                     router_index router);
@@ -315,9 +318,15 @@ void changes_renew(struct linkstate *state, struct renewal *renewal, struct lsa_
 void changes_emit(struct linkstate *state, struct event event, const struct packet *packet);
 /* A router's LSDB has a new meaning. NO_ROUTER stands for the inferred ones. */
 void changes_touch(struct linkstate *state, router_index router);
+
+/* episodes.c */
+/* Starts an episode with this change, or lengthens the last. */
+void episodes_join(struct linkstate *state, const struct event *event);
+/* The event becomes the last episode's cause, if it explains its start better. */
+void episodes_offer_cause(struct linkstate *state, const struct event *event);
 /* A router took in an instance that was first sent to it at `since`, and last at `when`. */
-void changes_extend_episode(struct linkstate *state, const struct lsa_instance *instance,
-                            nanos_t since, nanos_t when);
+void episodes_extend(struct linkstate *state, const struct lsa_instance *instance, nanos_t since,
+                     nanos_t when);
 
 /* verdict.c */
 void verdict_close_episodes(struct linkstate *state);

@@ -187,6 +187,9 @@ void store_set_body(struct linkstate *state, struct lsa_instance *instance,
                     struct lsa_content *known, const struct lsa_record *record)
 {
     instance->whole = true;
+    /* Some protocols give a lifetime only with the body. */
+    if (instance->expires == NEVER && record->lifetime != NEVER)
+        instance->expires = state->model.now + record->lifetime;
     instance->header_length = MIN(record->header_length, sizeof instance->header);
     if (instance->header_length > 0)
         memcpy(instance->header, record->header, instance->header_length);

@@ -197,8 +197,7 @@ static void judge_direction(struct ledger *ledger, const struct mention *mention
                   label_of(ledger, to->router), label_of(ledger, to->router));
 }
 
-/* `superseded`: the router has a newer instance, which cannot have run out. */
-static void judge_order(struct ledger *ledger, const struct mention *mention, bool superseded)
+static void judge_order(struct ledger *ledger, const struct mention *mention)
 {
     const struct lsa *lsa = mention->instance->lsa;
     const struct port *port = mention->sender;
@@ -210,7 +209,10 @@ static void judge_order(struct ledger *ledger, const struct mention *mention, bo
     nanos_t now = mention->packet->time;
     int order =
         last->time && last->boot == conduct->boot ? lsdv_rules.compare(version, last->version) : 1;
-    if (order > 0 || (order < 0 && !superseded))
+    /* What it showed here before may have run out, unless that is the very one that it has. */
+    const struct possession *have = order < 0 ? ledger_find(ledger, port->router, lsa) : NULL;
+    bool still_held = have && lsdv_rules.compare(have->version, last->version) == 0;
+    if (order > 0 || (order < 0 && !still_held))
         *last = (struct showing){version, conduct->boot, mention->packet->frame, now};
     else if (order < 0 && mention->kind != MENTION_ACKNOWLEDGED && now > last->time + REORDER_TIME)
         offence_count(&conduct->offences[RULE_NEWEST], now, last->frame, mention->packet->frame,
@@ -237,7 +239,7 @@ static void hear_mention(void *context, const struct mention *mention)
         deliver(ledger, mention, to);
 
     struct possession *have = possess(ledger, port->router, mention);
-    judge_order(ledger, mention, !have);
+    judge_order(ledger, mention);
     if (!have)
         return;
     if (have->shown_at == NEVER)

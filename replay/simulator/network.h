@@ -62,5 +62,8 @@ void channel_depart(struct network *network, link_end from, const uint8_t *bytes
 /* load.c: brings network->loads up to date, by following each router's own routes. */
 void load_measure(struct network *network);
 
-/* unrest.c: why the network does not become quiet, as a sentence to free. */
-char *unrest_explain(const struct network *network);
+/*
+ * unrest.c: whether to give up a network that is still changing, this many quiet times and packets
+ * after the last event. Returns the cause, as sentences to free; or NULL to go on.
+ */
+char *unrest_judge(const struct network *network, unsigned quiet_times, uint64_t packets);

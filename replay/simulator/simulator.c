@@ -6,10 +6,6 @@
 #define MIN_QUIET_TIME (60 * SECOND)
 
 enum {
-    /* A network that is not quiet is given up after this many quiet times, and packets. */
-    PATIENCE_QUIET_TIMES = 2,
-    PATIENCE_PACKETS = 20000,
-
     MAX_PACKETS = 50000000,
     MAX_CAPTURE_GIGABYTES = 4,
     MAX_QUEUED_MEGABYTES = 256,
@@ -229,10 +225,11 @@ static bool run_until_quiet(struct network *network, char **warning, GError **er
     nanos_t step = network->scenario->settings.timers[TIMER_HELLO];
     nanos_t last_event = network->now;
     uint64_t packets_before = network->packets_sent;
-    while (network->now < network->changed_at + quiet) {
-        if (network->changed_at > last_event + PATIENCE_QUIET_TIMES * quiet &&
-            network->packets_sent > packets_before + PATIENCE_PACKETS) {
-            g_autofree char *cause = unrest_explain(network);
+    for (unsigned quiet_times = 0; network->now < network->changed_at + quiet;) {
+        g_autofree char *cause = NULL;
+        if (network->changed_at > last_event + (quiet_times + 1) * quiet)
+            cause = unrest_judge(network, ++quiet_times, network->packets_sent - packets_before);
+        if (cause) {
             *warning = g_strdup_printf("stopped at %.0f s, since the network is not quiet.\n%s",
                                        nanos_seconds(network->now), cause);
             break;

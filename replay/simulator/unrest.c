@@ -1,5 +1,12 @@
 #include "replay/simulator/network.h"
 
+enum {
+    FEW_PACKETS = 20000,
+    MANY_PACKETS = 1000000,
+    MANY_QUIET_TIMES = 10,
+    HOPELESS_RATIO = 1000, /* Of infinity to how far a count has come. */
+};
+
 /* The dearest route that any router has to a router that it is cut off from. */
 struct count_finder {
     const struct scenario *scenario;
@@ -49,8 +56,10 @@ static void consider(void *context, const struct node_route *route)
     }
 }
 
-char *unrest_explain(const struct network *network)
+char *unrest_judge(const struct network *network, unsigned quiet_times, uint64_t packets)
 {
+    if (packets < FEW_PACKETS)
+        return NULL;
     const struct scenario *scenario = network->scenario;
     uint32_t *islands = find_islands(network);
     struct count_finder finder = {.scenario = scenario, .islands = islands};
@@ -60,6 +69,10 @@ char *unrest_explain(const struct network *network)
                 node_routes(network->stations[finder.asked].node, consider, &finder);
     g_free(islands);
 
+    bool hopeless = finder.holder ? finder.cost * HOPELESS_RATIO < scenario->settings.infinity
+                                  : quiet_times >= MANY_QUIET_TIMES;
+    if (!hopeless && packets < MANY_PACKETS)
+        return NULL;
     if (finder.holder)
         return g_strdup_printf(
             "The routers are counting to infinity: %s cannot be reached, and %s has come to "

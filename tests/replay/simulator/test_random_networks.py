@@ -92,6 +92,17 @@ class RandomNetworks(Simulation):
     def test_link_state(self):
         self.check("ls")
 
+    def test_an_lsp_that_ran_out_is_not_held_against_a_later_one(self):
+        """The origin keeps restarting at sequence 0, with other boot IDs, while slow links lag behind."""
+        for seed in (1023, 1029, 1035):
+            network = Network(seed, "ls")
+            choice = network.random
+            lines = [f"timer lifetime {choice.choice([20, 45, 90])}"]
+            lines += [f"delay {a} {b} {choice.uniform(0, 3):.2f}" for a, b in choice.sample(network.links, 2)]
+            lines += [f"at {100 + 30 * n + choice.choice([0, 25])} {network.event()}" for n in range(8)]
+            answer = ask("verify", self.simulate(self.scenario("\n".join(network.lines + lines)), "--seed", seed))
+            self.assertEqual(findings(answer, "flooding-violation") + findings(answer, "wrong-route"), [])
+
     def test_distance_vector(self):
         self.check("dv")
 

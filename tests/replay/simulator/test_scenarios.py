@@ -156,6 +156,11 @@ class Running(Simulation):
         self.assertIn("counting to infinity: A cannot be reached", done.stderr)
         self.assertEqual(ask("verify", capture)["verdict"], "not-converged")
 
+    def test_a_long_count_that_can_end_is_run_to_its_end(self):
+        ring = "".join(f"link n{n} n{(n + 1) % 20} 1\n" for n in range(20))
+        capture = self.simulate(self.scenario(f"protocol dv\nhorizon none\ninfinity 500\n{ring}at 10 crash n0"))
+        self.assertNotIn("n0", tables(capture)["n10"])
+
     def test_events_after_the_end_are_pointed_out(self):
         done = run("simulate", TEXTBOOK / "4b-bad-news.txt", self.scenario("end 50"), "-w", self.scratch / "out.pcapng")
         self.assertIn("the events from 100 s on come after 'end 50'", done.stderr)

@@ -232,6 +232,8 @@ static void gather_findings(struct analysis *analysis)
         const struct model *model = analysis->models->pdata[i];
         g_ptr_array_extend(analysis->findings, model->findings, NULL, NULL);
     }
+    for (size_t i = 0; i < analysis->findings->len; i++)
+        frame_list_sort(&((struct finding *)analysis->findings->pdata[i])->frames);
     g_ptr_array_sort(analysis->findings, most_severe_first);
 }
 

@@ -31,6 +31,20 @@ void frame_list_merge(struct frame_list *list, const struct frame_list *other)
     list->total += other->total - other->kept;
 }
 
+static int by_place(const void *a, const void *b)
+{
+    const struct frame_ref *left = a;
+    const struct frame_ref *right = b;
+    if (left->file != right->file)
+        return left->file < right->file ? -1 : 1;
+    return (left->number > right->number) - (left->number < right->number);
+}
+
+void frame_list_sort(struct frame_list *list)
+{
+    qsort(list->frames, list->kept, sizeof *list->frames, by_place);
+}
+
 struct finding *finding_new(struct model *model, const char *kind, enum severity severity)
 {
     struct finding *finding = g_new(struct finding, 1);
@@ -122,12 +136,18 @@ void finding_add_effect(struct finding *finding, const char *format, ...)
     va_end(arguments);
 }
 
-void finding_fold(struct model *model, struct finding *effect, struct finding *cause)
+void finding_trace(struct finding *effect, struct finding *cause)
 {
+    effect->cause = cause;
     const char *message = effect->message->str;
     finding_add_effect(cause, "%s: %.*s", effect->kind, (int)strcspn(message, "\n"), message);
     for (size_t i = 0; i < effect->effects->len; i++)
         finding_add_effect(cause, "%s", (const char *)effect->effects->pdata[i]);
     cause->severity = MAX(cause->severity, effect->severity);
+}
+
+void finding_fold(struct model *model, struct finding *effect, struct finding *cause)
+{
+    finding_trace(effect, cause);
     g_ptr_array_remove(model->findings, effect);
 }

@@ -28,6 +28,7 @@ struct frame_list {
 
 /* Ignores frame number 0, and a frame that is already kept. */
 void frame_list_add(struct frame_list *list, struct frame_ref frame);
+void frame_list_sort(struct frame_list *list);
 void frame_list_merge(struct frame_list *list, const struct frame_list *other);
 
 struct finding {
@@ -41,6 +42,7 @@ struct finding {
     GString *message;   /* A headline; then, on lines of their own, the values that prove it. */
     GString *advice;    /* What to check. */
     GPtrArray *effects; /* What it led to, a sentence each. */
+    const struct finding *cause; /* See finding_trace(). */
 };
 
 /* Adds an empty finding to the model, which owns it. `kind` is static. */
@@ -59,3 +61,8 @@ void finding_add_effect(struct finding *finding, const char *format, ...) G_GNUC
 
 /* Removes `effect`, and lists its headline under its cause, which becomes at least as severe. */
 void finding_fold(struct model *model, struct finding *effect, struct finding *cause);
+/*
+ * The same, but a loop or black hole stays in the JSON too, for its members, destinations and
+ * times. The cause must not be folded afterwards.
+ */
+void finding_trace(struct finding *effect, struct finding *cause);

@@ -68,6 +68,16 @@ static bool next_episode(struct episode_walk *walk)
     return walk->episode != NULL;
 }
 
+static size_t count_errors(const struct analysis *analysis)
+{
+    size_t errors = 0;
+    for (size_t i = 0; i < analysis->findings->len; i++) {
+        const struct finding *finding = analysis->findings->pdata[i];
+        errors += finding->severity == SEVERITY_ERROR && !finding->cause;
+    }
+    return errors;
+}
+
 static void print_headline(const struct report *report)
 {
     static const struct {
@@ -79,8 +89,12 @@ static void print_headline(const struct report *report)
         [VERDICT_NOT_CONVERGED] = {"NOT CONVERGED", TONE_BAD},
     };
     const struct analysis *analysis = report->analysis;
-    const char *verdict = verdicts[analysis->verdict].text;
-    report_print(report, verdicts[analysis->verdict].tone, "%s", verdict);
+    size_t errors = analysis->verdict == VERDICT_NOT_CONVERGED ? 0 : count_errors(analysis);
+    g_autoptr(GString) verdict = g_string_new(verdicts[analysis->verdict].text);
+    if (errors > 0)
+        g_string_append_printf(verdict, ", WITH %zu ERROR%s", errors, errors == 1 ? "" : "S");
+    report_print(report, errors > 0 ? TONE_BAD : verdicts[analysis->verdict].tone, "%s",
+                 verdict->str);
     if (analysis->models->len == 0)
         fputs("   no routing packets\n", report->out);
     for (size_t i = 0; i < analysis->models->len; i++) {
@@ -90,20 +104,13 @@ static void print_headline(const struct report *report)
         uint64_t routers = coverage.seen + coverage.inferred;
         fprintf(report->out,
                 "%*s   %s, %" PRIu64 " router%s (%" PRIu64 " seen), %.0f s, %" PRIu64 " packet%s",
-                i > 0 ? (int)strlen(verdict) : 0, "", protocol_name(model->protocol), routers,
+                i > 0 ? (int)verdict->len : 0, "", protocol_name(model->protocol), routers,
                 plural(routers), coverage.seen, nanos_seconds(analysis->now - analysis->start),
                 model->packets, plural(model->packets));
         if (analysis->models->len > 1)
             fprintf(report->out, ": %s", verdict_name(model->verdict));
         fputc('\n', report->out);
     }
-
-    size_t errors = 0;
-    for (size_t i = 0; i < analysis->findings->len; i++)
-        errors += ((struct finding *)analysis->findings->pdata[i])->severity == SEVERITY_ERROR;
-    if (errors > 0 && analysis->verdict != VERDICT_NOT_CONVERGED)
-        report_print(report, TONE_BAD, "but %zu fault%s still there at the end\n", errors,
-                     errors == 1 ? " is" : "s are");
 }
 
 static void print_finding(const struct report *report, const struct finding *finding)
@@ -178,9 +185,11 @@ static void print_verdict(const struct report *report)
     for (size_t i = 0; i < analysis->remarks->len; i++)
         report_paragraph(report, 2, analysis->remarks->pdata[i]);
     for (size_t i = 0; i < analysis->findings->len; i++) {
-        if (report_includes_finding(report, analysis->findings->pdata[i])) {
+        const struct finding *finding = analysis->findings->pdata[i];
+        bool under_cause = finding->cause && report_includes_finding(report, finding->cause);
+        if (report_includes_finding(report, finding) && !under_cause) {
             fputc('\n', report->out);
-            print_finding(report, analysis->findings->pdata[i]);
+            print_finding(report, finding);
         }
     }
     print_episodes(report);
@@ -215,6 +224,7 @@ static void put_finding(struct json *json, const char *key, const struct report 
     }
     json_close_array(json);
     json_put_string(json, "message", finding->message->str);
+    json_put_string(json, "effect_of", finding->cause ? finding->cause->kind : NULL);
     json_put_strings(json, "effects", finding->effects);
     json_put_string(json, "advice", finding->advice->str);
     put_frames(json, report->files, &finding->frames);

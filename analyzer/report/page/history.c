@@ -112,8 +112,10 @@ static void record_router(struct history *history, struct rows *rows, struct det
     entry->changed = !listed;
 }
 
-void history_record(struct history *history, struct model *model)
+void history_record(struct history *history, struct model *model, bool every_router)
 {
+    for (size_t i = 0; i < history->detailed->len; i++)
+        detailed_at(history, i)->changed |= every_router;
     struct rows rows;
     rows_init(&rows, model, &history->pool);
     rows_of_links(&rows);

@@ -17,8 +17,8 @@ void history_free(struct history *history);
 void history_note_change(struct history *history, router_index router);
 void history_note_event(struct history *history, struct model *model, const struct event *event);
 
-/* Adds a moment with the model's present state. */
-void history_record(struct history *history, struct model *model);
+/* Adds a moment with the model's present state: of every router, or of those that changed. */
+void history_record(struct history *history, struct model *model, bool every_router);
 size_t history_changes(const struct history *history);
 
 /* The rows that the topology has now, and that this router's tables have. */

@@ -44,9 +44,18 @@ static struct change_time *change_now(struct page *page, struct model *model)
 static void count_change(void *page, struct model *model, router_index router,
                          const struct destination *to)
 {
+    (void)to;
     struct change_time *change = change_now(page, model);
-    uint32_t more = router == NO_ROUTER ? model->routers->len : !to || change->routers == 0;
+    bool all = router == NO_ROUTER || model->ops->kind == MODEL_VECTOR;
+    uint32_t more = all ? model->routers->len : 1;
     change->routers = MIN(change->routers + more, model->routers->len);
+}
+
+/* A distance table changes with each new advertisement, even if no route does. */
+static void count_record(void *page, struct model *model, const struct record_meaning *record)
+{
+    if (model->ops->kind == MODEL_VECTOR && record->status == RECORD_NEW)
+        count_change(page, model, NO_ROUTER, NULL);
 }
 
 static void note_settled(void *page, struct model *model)
@@ -63,6 +72,7 @@ struct page *page_new(struct analysis *analysis, GError **error)
     *page = (struct page){analysis, spool,
                           g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref)};
     analysis_observe(analysis, &(struct observer){.context = page,
+                                                  .record = count_record,
                                                   .changed = count_change,
                                                   .settled = note_settled,
                                                   .packet = keep_packet});
@@ -159,7 +169,8 @@ static void pass_event(void *pass, struct model *model, const struct event *even
         history_note_event(((struct second_pass *)pass)->history, model, event);
 }
 
-static void record_at(struct second_pass *pass, nanos_t time)
+/* Models tell of changes to routes alone. Refreshed LSAs are picked up at the end of each burst. */
+static void record_at(struct second_pass *pass, nanos_t time, bool ends_burst)
 {
     analysis_advance(pass->analysis, time);
     const struct model *original = pass->original;
@@ -169,7 +180,7 @@ static void record_at(struct second_pass *pass, nanos_t time)
         return;
     if (model->ops->review)
         model->ops->review(model);
-    history_record(pass->history, model);
+    history_record(pass->history, model, ends_burst || model->ops->kind == MODEL_VECTOR);
 }
 
 /* Each moment is what --at would give. Stops early once there are more than `most` changes. */
@@ -189,7 +200,9 @@ static struct history *record(struct spool *spool, const struct model *original,
         nanos_t time = g_array_index(moments, nanos_t, i);
         for (; packet && packet->time <= time; packet = spool_next(spool))
             analysis_hear(pass.analysis, packet, NULL);
-        record_at(&pass, time);
+        record_at(&pass, time,
+                  i + 1 == moments->len ||
+                      g_array_index(moments, nanos_t, i + 1) - time > BURST_GAP);
     }
     analysis_free(pass.analysis);
     return pass.history;

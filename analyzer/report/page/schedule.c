@@ -1,7 +1,5 @@
 #include "analyzer/report/page/schedule.h"
 
-#define BURST_GAP (SECOND / 2)
-
 struct burst {
     size_t first, count;
     uint64_t router_changes;
@@ -28,7 +26,7 @@ static uint64_t cost_with(const GArray *bursts, size_t per_burst, struct recordi
         const struct burst *burst = &g_array_index(bursts, struct burst, i);
         uint64_t moments = MIN(burst->count, per_burst);
         total += moments * cost.of_moment +
-                 MIN(burst->router_changes, moments * cost.routers) * cost.of_router;
+                 MIN(burst->router_changes + cost.routers, moments * cost.routers) * cost.of_router;
     }
     return total;
 }

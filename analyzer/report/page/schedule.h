@@ -9,6 +9,8 @@
 
 #include "wire/base/nanos.h"
 
+#define BURST_GAP (SECOND / 2)
+
 struct change_time {
     nanos_t time;
     uint32_t routers; /* How many routers' tables changed then. */

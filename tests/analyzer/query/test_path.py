@@ -47,10 +47,11 @@ class Path(Case):
 
     def test_counting_to_infinity_is_a_loop(self):
         capture = RECORDED / "rip-count-to-infinity" / "links.pcapng"
-        (loop,) = findings(ask("verify", capture), "routing-loop")
+        (loop,) = (f for f in findings(ask("verify", capture), "routing-loop") if "10.0.2.2" in f["routers"])
         moment = f"@{loop['start'] + 0.00001:.6f}"
-        self.assertEqual(branches("10.0.2.2", loop["destinations"][0], "--at", moment, capture),
-                         ("loop", [["10.0.2.2", "10.0.1.2"]]))
+        outcome, found = branches("10.0.2.2", loop["destinations"][0], "--at", moment, capture)
+        self.assertEqual(outcome, "loop")
+        self.assertIn(["10.0.2.2", "10.0.1.2"], found)
 
     def test_a_target_of_another_family_is_refused(self):
         done = run("path", U, "2001:db8::1", TEXTBOOK)

@@ -7,6 +7,7 @@
 enum {
     LEAST_FLAPS = 3,
     LEAST_PREFIX_FLAPS = 4, /* One restart can take a prefix away twice. */
+    FLAPS_FOR_ERROR = 5,    /* Fewer may be separate failures, of which the last stays. */
     MAX_WATCHED =
         200000, /* Beyond this many things that went away, further ones are not counted. */
 };
@@ -32,6 +33,7 @@ struct flap {
     struct event loss; /* The last. */
     enum flapper subject;
     bool is_down;
+    nanos_t longest_down;
     struct recurrence losses;
 };
 
@@ -74,8 +76,11 @@ static void hear_return(struct flapping *all, const struct event *event, enum fl
 {
     struct flap_key key = key_of(event, subject);
     uint32_t number = keyset_find(&all->keys, &key);
-    if (number != KEY_ABSENT)
-        ((struct flap *)all->flaps->pdata[number])->is_down = false;
+    struct flap *flap = number == KEY_ABSENT ? NULL : all->flaps->pdata[number];
+    if (!flap || !flap->is_down)
+        return;
+    flap->is_down = false;
+    flap->longest_down = MAX(flap->longest_down, event->time - flap->loss.time);
 }
 
 static void hear_loss(struct flapping *all, const struct event *event, enum flapper subject)
@@ -151,6 +156,15 @@ static void say_headline(struct finding *finding, const struct flap *flap)
                 nanos_seconds(losses->last - losses->first) / (losses->count - 1));
 }
 
+/* Once it is down for longer than it ever was, it has failed, and the network routes around it. */
+static bool still_flaps(const struct flapping *all, const struct flap *flap, nanos_t now)
+{
+    /* A LAN may come back under another name, and its subnet in another LSA. */
+    bool is_down = flap->is_down && last_gain(all, flap->loss.router) < flap->loss.time;
+    return is_down && flap->losses.count >= FLAPS_FOR_ERROR &&
+           now - flap->loss.time <= flap->longest_down && recurrence_goes_on(&flap->losses, now);
+}
+
 /* `by_vertex` gives the finding about a router or LAN: flaps that meet in one have one cause. */
 static void report_flap(const struct flapping *all, struct model *model, const struct flap *flap,
                         GHashTable *by_vertex)
@@ -177,10 +191,7 @@ static void report_flap(const struct flapping *all, struct model *model, const s
         g_hash_table_insert(by_vertex, (gpointer)own, finding);
         g_hash_table_insert(by_vertex, (gpointer)peer, finding);
     }
-    /* A LAN may come back under another name, and its subnet in another LSA. */
-    bool is_down = flap->is_down && last_gain(all, loss->router) < loss->time;
-    recurrence_report(&flap->losses, is_down && recurrence_goes_on(&flap->losses, model->now),
-                      finding);
+    recurrence_report(&flap->losses, still_flaps(all, flap, model->now), finding);
 }
 
 static struct finding *find_cause(const struct model *model, const struct finding *finding)

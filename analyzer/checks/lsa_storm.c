@@ -7,6 +7,7 @@
 enum {
     LEAST_INSTANCES = 10,
     FLOOD_OF_INSTANCES = 100, /* So many are a storm however briefly they come. */
+    MOST_REFRESHES = 5,       /* In one lifetime. */
     MAX_STORMS = 100000,
 };
 
@@ -45,6 +46,15 @@ static bool has_grown(const struct renewal *renewal)
     return before && now && now->length > before->length;
 }
 
+/* With a short lifetime, frequent refreshes are the router's duty. */
+static bool is_due(const struct renewal *renewal)
+{
+    const struct lsa_instance *previous = renewal->previous;
+    return !renewal->changed && previous->expires != NEVER &&
+           renewal->packet->time - previous->born >=
+               (previous->expires - previous->born) / MOST_REFRESHES;
+}
+
 static void add_to_storm(struct storms *all, struct run *run, const struct renewal *renewal)
 {
     if (!run->storm && all->storms->len < MAX_STORMS) {
@@ -65,7 +75,8 @@ static void add_to_storm(struct storms *all, struct run *run, const struct renew
 static void on_renewal(void *context, const struct renewal *renewal)
 {
     struct storms *all = context;
-    if (!renewal->packet || !renewal->previous || renewal->previous == renewal->instance)
+    if (!renewal->packet || !renewal->previous || renewal->previous == renewal->instance ||
+        is_due(renewal))
         return;
     uint32_t number = renewal->instance->lsa->number;
     if (number >= all->runs->len)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 import frames
-from routecap import RECORDED, Case, ask, findings
+from routecap import RECORDED, Case, ask, findings, run
 
 OSPF = 34  # Its offset in a frame.
 UPDATE, ACK = 4, 5
@@ -92,7 +92,12 @@ class Unrest(Case):
         events = ask("events", RECORDED / "ospf-fault-flap" / "links.pcapng")["events"]
         downs = [e["time"] for e in events if e["kind"] == "link-down" and e["router"] == "10.255.0.2"]
         self.assertEqual(summary(verify("ospf-fault-flap", "--at", f"@{downs[1] + 1}"), "flapping"), [])
-        self.assertEqual(summary(verify("ospf-fault-flap", "--at", f"@{downs[3] + 1}"), "flapping"), [("error", ids(2, 3))])
+        self.assertEqual(summary(verify("ospf-fault-flap", "--at", f"@{downs[4] + 1}"), "flapping"), [("error", ids(2, 3))])
+
+    def test_refreshes_that_a_short_lifetime_demands_are_no_storm(self):
+        (self.scratch / "brief").write_text("timer lifetime 20\nlink a b 1\nend 200\n")
+        self.assertEqual(run("simulate", self.scratch / "brief", "-w", self.scratch / "capture").returncode, 0)
+        self.assertEqual(ask("verify", self.scratch / "capture")["findings"], [])
 
     def test_a_storm_needs_to_last(self):
         self.assertEqual(summary(verify("ospf-storm", "--at", "28"), "lsa-storm"), [])

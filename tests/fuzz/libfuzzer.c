@@ -4,10 +4,13 @@
  */
 #include <stdio.h>
 
+#include "tests/fuzz/mutator.h"
 #include "tests/fuzz/target.h"
 
 int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length);
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t length, size_t room, unsigned seed);
+size_t LLVMFuzzerMutate(uint8_t *bytes, size_t length, size_t room);
 
 static const struct target *chosen;
 
@@ -44,4 +47,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
 {
     chosen->run(chosen, bytes, length);
     return 0;
+}
+
+/* libFuzzer's own mutations know nothing of records, so ours take every other turn. */
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t length, size_t room, unsigned seed)
+{
+    if (seed % 2 || length == 0)
+        return LLVMFuzzerMutate(bytes, length, room);
+    g_autoptr(GRand) random = g_rand_new_with_seed(seed);
+    g_autoptr(GArray) changed = g_array_new(false, false, 1);
+    g_array_append_vals(changed, bytes, length);
+    mutate(changed, random);
+    length = MIN(changed->len, room);
+    memcpy(bytes, changed->data, length);
+    return length;
 }

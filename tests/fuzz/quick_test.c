@@ -2,43 +2,19 @@
  * A short pass of every fuzz target that needs no libFuzzer: the seeds, some mutations of them that
  * are the same each time, and the inputs in finds/, which once broke something.
  */
+#include "tests/fuzz/mutator.h"
 #include "tests/fuzz/target.h"
 #include "tests/support/unit.h"
 
 enum {
     MUTANTS = 300,
-    MOST_CHANGES = 12,
-    LONGEST_SPLICE = 200,
+    MOST_CHANGES = 24,
 };
 
 static void run_exact_copy(const struct target *target, const void *bytes, size_t length)
 {
     g_autofree uint8_t *copy = g_memdup2(bytes, length);
     target->run(target, copy, length);
-}
-
-static void mutate(GArray *bytes, GRand *random)
-{
-    static const uint8_t edges[] = {0, 1, 2, 16, 0x7f, 0x80, 0xff, '\033', '\n', ' ', '9'};
-    guint at = g_rand_int_range(random, 0, bytes->len);
-    guint from = g_rand_int_range(random, 0, bytes->len);
-    guint length = g_rand_int_range(random, 0, MIN(LONGEST_SPLICE, bytes->len - from));
-    char piece[LONGEST_SPLICE];
-    memcpy(piece, bytes->data + from, length);
-    switch (g_rand_int_range(random, 0, 6)) {
-    case 0:
-        g_array_remove_range(bytes, from, length);
-        break;
-    case 1:
-        g_array_insert_vals(bytes, at, piece, length);
-        break;
-    case 2:
-    case 3:
-        g_array_index(bytes, uint8_t, at) = edges[g_rand_int_range(random, 0, sizeof edges)];
-        break;
-    default:
-        g_array_index(bytes, uint8_t, at) ^= 1 << g_rand_int_range(random, 0, 8);
-    }
 }
 
 static void run_mutants(const struct target *target, const GPtrArray *seeds)

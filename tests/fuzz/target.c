@@ -9,8 +9,6 @@
 #include "wire/base/put.h"
 #include "wire/base/text.h"
 
-#define RECORD_MARK "\xfe\xed\xfa\xce"
-
 void put_record_mark(GByteArray *out)
 {
     put_bytes(out, RECORD_MARK, strlen(RECORD_MARK));

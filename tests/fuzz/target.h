@@ -38,6 +38,7 @@ void seed_protocol(const struct target *target, GPtrArray *seeds);
  * An input of several records has a mark after each, so that inserting or deleting bytes changes
  * one record and not all that follow. A record is a copy of its exact size, for ASan to guard.
  */
+#define RECORD_MARK "\xfe\xed\xfa\xce"
 void put_record_mark(GByteArray *out);
 GBytes *take_record(struct cursor *in);
 

@@ -147,11 +147,12 @@ static bool read_more(struct source *source, GError **error)
     return true;
 }
 
-/* Returns at once if there is something to read, and early for a signal. */
+/* Returns false if there is something to read. A signal ends the wait early. */
 static bool wait_for_more(const struct source *source)
 {
-    if (!source->laggard || !source->laggard->waiting)
-        return false;
+    for (struct input *input = source->inputs; input < source->inputs + source->count; input++)
+        if (has_turn(source, input) && !input->waiting)
+            return false;
     g_autofree struct pollfd *wanted = g_new(struct pollfd, source->count);
     nfds_t count = 0;
     for (struct input *input = source->inputs; input < source->inputs + source->count; input++)

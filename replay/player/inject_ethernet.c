@@ -5,6 +5,10 @@
 #include "wire/frame/compose.h"
 #include "wire/frame/unwrap.h"
 
+enum {
+    LONGEST_FRAME = 65535 + 64, /* Linux's greatest MTU, with room for any link's header. */
+};
+
 static bool is_unknown(const uint8_t mac[MAC_SIZE])
 {
     return memcmp(mac, (uint8_t[MAC_SIZE]){0}, MAC_SIZE) == 0;
@@ -58,6 +62,8 @@ bool ethernet_convert(const struct frame *frame, GByteArray *out, uint32_t *inte
 {
     g_byte_array_set_size(out, 0);
     *interface_index = 0;
+    if (frame->length > LONGEST_FRAME)
+        return false;
     if (frame->link_type == LINK_ETHERNET) {
         put_bytes(out, frame->bytes, frame->length);
         return frame->length >= 2 * MAC_SIZE + sizeof(uint16_t);

@@ -178,7 +178,7 @@ static void tell_of_file(GPtrArray *notices, const struct file_reading *reading)
         g_ptr_array_add(notices, g_strdup(reader->problem));
     tell_unsendable(notices, reader, reading->cut, "cut short by the snap length");
     tell_unsendable(notices, reader, reading->foreign,
-                    "a link type or payload that has no form on Ethernet");
+                    "a link type, payload or length that has no form on Ethernet");
     if (reading->timeline.steps > 0)
         g_ptr_array_add(notices,
                         g_strdup_printf("%s: the clock steps at frame %u. The frames after "

@@ -101,42 +101,47 @@ static bool matches(const struct audit *audit, const struct wanted *wanted,
 {
     if (wanted->type != link->type || !prefix_equal(wanted->what, what))
         return false;
-    return link->type == OSPF_LINK_STUB || link->data >> 24 == 0 ||
+    return link->type == OSPF_LINK_STUB || is_interface_index(link->data) ||
            link->data ==
                address_ipv4(role_interface(audit->network->role, wanted->interface)->address);
 }
 
-static void audit_cost(const struct audit *audit, const struct wanted *wanted, uint16_t cost)
+static uint32_t cost_of(const struct audit *audit, const struct wanted *wanted)
 {
-    const struct role *role = audit->network->role;
-    bool loopback = wanted->interface == NOT_IN_ROLE;
-    uint32_t right =
-        loopback ? wanted->loopback_cost : role_interface(role, wanted->interface)->cost;
-    /* Implementations disagree on whether a loopback costs 0 or 1, and some cannot be told. */
-    bool allowed = loopback ? cost == right || cost <= 1
-                            : stage_allows_cost(audit->network->stage, wanted->interface, cost);
-    if (!allowed)
-        add_sentence(audit->problems, "It advertises %s at cost %u, not %u.",
-                     link_text(wanted->type, wanted->what).text, cost, right);
+    return wanted->interface == NOT_IN_ROLE
+               ? wanted->loopback_cost
+               : role_interface(audit->network->role, wanted->interface)->cost;
+}
+
+/* Implementations disagree on whether a loopback costs 0 or 1, and some cannot be told. */
+static bool allows_cost(const struct audit *audit, const struct wanted *wanted, uint16_t cost)
+{
+    return wanted->interface == NOT_IN_ROLE
+               ? cost == wanted->loopback_cost || cost <= 1
+               : stage_allows_cost(audit->network->stage, wanted->interface, cost);
 }
 
 static void audit_link(const struct audit *audit, const struct ospf2_link *link, bool *met)
 {
     struct prefix what =
         link->type == OSPF_LINK_STUB ? ospf_prefix(link->id, link->data) : host(link->id);
-    const struct wanted *last = NULL;
+    const struct wanted *match = NULL;
+    bool right_cost = false;
     for (size_t i = 0; i < audit->wanted->len; i++) {
         const struct wanted *wanted = &g_array_index(audit->wanted, struct wanted, i);
         if (matches(audit, wanted, link, what)) {
             met[wanted->need] = true;
-            last = wanted;
+            match = wanted;
+            right_cost |= allows_cost(audit, wanted, link->metric);
         }
     }
-    if (last)
-        audit_cost(audit, last, link->metric);
-    else if (link->type != OSPF_LINK_STUB || !audit->network->role->prefixes_unknown)
-        add_sentence(audit->problems, "It advertises %s in area %s, and should not.",
-                     link_text(link->type, what).text, ipv4_text(audit->area).text);
+    struct label text = link_text(link->type, what);
+    if (match && !right_cost)
+        add_sentence(audit->problems, "It advertises %s at cost %u, not %u.", text.text,
+                     link->metric, cost_of(audit, match));
+    if (!match && (link->type != OSPF_LINK_STUB || !audit->network->role->prefixes_unknown))
+        add_sentence(audit->problems, "It advertises %s in area %s, and should not.", text.text,
+                     ipv4_text(audit->area).text);
 }
 
 static void audit_router_lsa(const struct ospf_network *network, uint32_t area, GPtrArray *problems)

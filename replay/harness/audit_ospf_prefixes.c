@@ -171,18 +171,36 @@ static bool is_like(const struct entry *entry, uint32_t metric, bool type_2)
            ospf2_read_external_lsa(ospf_lsa_body(&entry->lsa)).type_2 == type_2;
 }
 
+static bool is_like_entry(const struct entry *entry, const struct entry *other)
+{
+    return is_like(entry, metric_of(other),
+                   ospf2_read_external_lsa(ospf_lsa_body(&other->lsa)).type_2);
+}
+
+static bool is_faithful_translation(const struct audit *audit, const struct entry *entry)
+{
+    const GPtrArray *entries = audit->network->database.entries;
+    for (size_t i = 0; entry->key.type == OSPF2_EXTERNAL_LSA && i < entries->len; i++) {
+        const struct entry *source = entries->pdata[i];
+        if (source->key.type == OSPF2_NSSA_LSA && source->key.origin != audit->role->id &&
+            !ospf_is_flush(&source->lsa) && is_like_entry(entry, source) &&
+            prefix_equal(ospf_lsa_prefix(&source->lsa), ospf_lsa_prefix(&entry->lsa)))
+            return true;
+    }
+    return false;
+}
+
 static void audit_external(const struct audit *audit, const struct entry *entry)
 {
     const struct entry *recorded = counterpart(&audit->recorded, entry);
     const struct role_external *own = external_for(audit->role, entry);
-    const struct route *route = route_for(audit, entry);
-    if (recorded && is_like(entry, metric_of(recorded),
-                            ospf2_read_external_lsa(ospf_lsa_body(&recorded->lsa)).type_2))
+    if ((recorded && is_like_entry(entry, recorded)) ||
+        (own && is_like(entry, own->metric, own->type_2)) || is_faithful_translation(audit, entry))
         return;
-    if (own ? !is_like(entry, own->metric, own->type_2) : recorded != NULL)
+    if (own || recorded)
         complain(audit, entry, "has another metric or type than the recorded %u",
                  own ? own->metric : metric_of(recorded));
-    else if (!own && !route && !audit->role->costs_unknown) /* With a route, it is a translation. */
+    else if (!audit->role->costs_unknown && !route_for(audit, entry))
         complain(audit, entry, "is for a network that it cannot reach");
 }
 
@@ -205,8 +223,9 @@ static void audit_present(const struct audit *audit, const struct entry *entry)
 /* The capture may not show the area that a recorded summary came from. */
 static bool is_owed(const struct audit *audit, const struct entry *recorded)
 {
+    /* A border router may keep its own external routes out of an NSSA (RFC 3101, section 2.4). */
     if (external_for(audit->role, recorded))
-        return true;
+        return recorded->key.type == OSPF2_EXTERNAL_LSA || audit->role->areas->len < 2;
     if (audit->role->areas->len < 2 || !audit->as_recorded || metric_of(recorded) >= OSPF_INFINITY)
         return false;
     if (recorded->key.type == OSPF2_ASBR_SUMMARY_LSA || is_default(recorded))

@@ -132,10 +132,15 @@ static bool is_local(const struct stage *stage, const struct destination *to)
         if (address_equal(role_host_address(role_loopback(role, i)->prefix), to->prefix.address) &&
             stage->loopbacks_present[i])
             return true;
-    for (uint32_t i = 0; host && i < role->interfaces->len; i++)
-        if (address_equal(role_interface(role, i)->address, to->prefix.address) ||
-            (stage->links[i].up && role_find_neighbour(role, i, to->prefix.address) != NOT_IN_ROLE))
+    for (uint32_t i = 0; i < role->interfaces->len; i++) {
+        const struct role_interface *interface = role_interface(role, i);
+        bool part_of_link = to->prefix.length > interface->subnet.length &&
+                            prefix_contains(to->prefix, interface->address);
+        bool end_of_link = address_equal(interface->address, to->prefix.address) ||
+                           role_find_neighbour(role, i, to->prefix.address) != NOT_IN_ROLE;
+        if (stage->links[i].up && (part_of_link || (host && end_of_link)))
             return true;
+    }
     return stage_is_connected(stage, to->prefix);
 }
 

@@ -183,12 +183,12 @@ static void ask_all_to_end(int children)
         poll(&(struct pollfd){children, POLLIN, 0}, 1, (int)left);
 }
 
-static _Noreturn void keep(const struct launch *launch, bool only_root)
+static _Noreturn void keep(const struct launch *launch)
 {
     setsid(); /* Ctrl-C is for the harness, whose end is the signal to clean up. */
     int sockets[KEEPER_SOCKETS];
     make_networks(sockets);
-    const char *failure = private_files_mount(launch->configuration, only_root);
+    const char *failure = private_files_mount(launch->configuration);
     if (failure)
         give_up(failure);
 
@@ -238,5 +238,5 @@ pid_t keeper_start(const struct launch *launch, int channel, int log, GError **e
     keep_only(channel, log);
     if (only_root)
         become_root(user, group);
-    keep(launch, only_root);
+    keep(launch);
 }

@@ -53,20 +53,19 @@ static bool cover(const char *folder, const char *const *emptied)
  * FRR refuses to run as a user who is not in the group frrvty, and gives its sockets to that group.
  * Where root is the only user, it can run in no other way.
  */
-static void admit_root_to_frr(bool only_root)
+static void admit_root_to_frr(void)
 {
     g_autofree char *groups = NULL;
     if (!g_file_get_contents("/etc/group", &groups, NULL, NULL))
         return;
-    g_autoptr(GRegex) line = g_regex_new("^frrvty:([^:]*):(\\d+):", G_REGEX_MULTILINE, 0, NULL);
-    g_autofree char *changed = g_regex_replace(
-        line, groups, -1, 0, only_root ? "frrvty:\\1:0:root," : "frrvty:\\1:\\2:root,", 0, NULL);
+    g_autoptr(GRegex) line = g_regex_new("^frrvty:[^:]*:[^:]*:", G_REGEX_MULTILINE, 0, NULL);
+    g_autofree char *changed = g_regex_replace(line, groups, -1, 0, "frrvty:x:0:root,", 0, NULL);
     if (changed && strcmp(changed, groups) != 0 &&
         g_file_set_contents(GROUP_FILE, changed, -1, NULL))
         mount(GROUP_FILE, "/etc/group", NULL, MS_BIND, NULL);
 }
 
-const char *private_files_mount(const char *configuration, bool only_root)
+const char *private_files_mount(const char *configuration)
 {
     if (mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL) != 0)
         return "make the mounts private";
@@ -79,7 +78,7 @@ const char *private_files_mount(const char *configuration, bool only_root)
     if (g_file_test("/var/tmp", G_FILE_TEST_IS_DIR) &&
         !cover("/var/tmp", (const char *[]){"frr", NULL}))
         return "make /var/tmp private";
-    admit_root_to_frr(only_root);
+    admit_root_to_frr();
     if (configuration && !g_file_set_contents_full(LAUNCH_CONFIGURATION, configuration, -1,
                                                    G_FILE_SET_CONTENTS_NONE, 0600, NULL))
         return "write " LAUNCH_CONFIGURATION;

@@ -4,11 +4,8 @@
  */
 #pragma once
 
-#include <stdbool.h>
-
 /*
- * Call it in a new mount namespace, once the PID and network namespaces are entered. `only_root`
- * says that no other user or group exists there. `configuration` may be NULL. Returns NULL; or,
- * with errno set, what could not be done: "make /run private".
+ * Call it in a new mount namespace, once the PID and network namespaces are entered.
+ * `configuration` may be NULL. Returns NULL; or, with errno set, what could not be done.
  */
-const char *private_files_mount(const char *configuration, bool only_root);
+const char *private_files_mount(const char *configuration);

@@ -105,7 +105,7 @@ static void put_rip(GString *out, const struct role *role, const char *family)
             role->horizon == HORIZON_NONE ? "no" : "yes",
             role->horizon == HORIZON_POISON ? "yes" : "no");
         if (role->protocol == PROTOCOL_RIP && interface->version == 1)
-            put(out, " version 1; mode broadcast;");
+            put(out, " version 1; mode broadcast; check zero no;"); /* 2.0's check refuses all. */
         put_authentication(out, &interface->authentication, "plaintext");
         put(out, " };\n");
     }

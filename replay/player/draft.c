@@ -4,6 +4,8 @@
 
 /* A hello may show a change a little before the record from which the analyzer dates it. */
 #define EPISODE_LEAD (500 * MILLISECOND)
+/* Routers that appear this early in a capture are part of the network's start-up. */
+#define BOOTING_TIME (20 * SECOND)
 
 enum {
     MAX_LOOPBACKS = 4096,
@@ -135,7 +137,9 @@ static void group_cues(struct script *script, const struct model *model)
         const struct episode *episode = episode_at(&episodes, cue->time + EPISODE_LEAD);
         bool after_a_pause = cue->time - last > DRAFT_QUIET;
         bool within = episode && cue->time - DRAFT_QUIET <= episode->end;
-        bool starting_up = script->steps->len == 1 && (!joined || !after_a_pause);
+        bool booting = within && episode->cause.kind == EVENT_ROUTER_UP &&
+                       episode->start - script->start < BOOTING_TIME;
+        bool starting_up = script->steps->len == 1 && (!joined || !after_a_pause || booting);
         if (!starting_up && within && episode != current)
             add_step(script, i, cue->time, episode_title(model, episode));
         else if (!starting_up && !within && after_a_pause && !is_aftermath(cue))

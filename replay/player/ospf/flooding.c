@@ -128,6 +128,17 @@ static void add_to_batch(struct ospf_network *network, struct batch *batch, stru
     entry->sent_at = network->stage->now;
 }
 
+/* A neighbour with several links to the router need not get its own delivery back on the others. */
+static void excuse_parallel_links(const struct ospf_network *network, struct entry *entry)
+{
+    const struct role *role = network->role;
+    for (uint32_t i = 0; i < role->neighbours->len; i++)
+        if (role_neighbour(role, i)->id == role_neighbour(role, entry->bringer)->id &&
+            network->adjacencies[i].state == ADJACENCY_FULL &&
+            ospf_full_on(network, interface_of(network, i)) == 1)
+            entry->owed[interface_of(network, i)] = false;
+}
+
 void ospf_hear_request(struct ospf_network *network, uint32_t neighbour,
                        const struct ospf_packet *packet)
 {
@@ -148,7 +159,9 @@ void ospf_hear_request(struct ospf_network *network, uint32_t neighbour,
         /* If this is lost, it is for the router to ask again (section 10.7). */
         add_to_batch(network, &batch, entry);
         entry->delivery = ENTRY_HELD;
+        entry->bringer = neighbour;
         entry->owed[interface_of(network, neighbour)] = false;
+        excuse_parallel_links(network, entry);
     }
     send_batch(network, &batch);
 }
@@ -274,6 +287,7 @@ static bool bring(struct ospf_network *network, struct entry *entry, struct batc
     batch->flooded = first;
     add_to_batch(network, batch, entry);
     entry->delivery = ENTRY_SENT;
+    excuse_parallel_links(network, entry);
     if (!first || !must_flood_back(network, entry->bringer))
         entry->owed[interface_of(network, entry->bringer)] = false;
     return true;

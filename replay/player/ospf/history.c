@@ -210,11 +210,6 @@ bool find_subnet(const struct ospf_lsa *lsa, uint32_t address, struct prefix *su
     return found;
 }
 
-bool is_interface_index(uint32_t link_data)
-{
-    return link_data >> 24 == 0;
-}
-
 void snapshot_init(struct snapshot *snapshot)
 {
     keyset_init(&snapshot->keys, sizeof(struct ospf_key));

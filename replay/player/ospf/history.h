@@ -58,8 +58,6 @@ bool speakers_meet(const struct speaker *a, const struct speaker *b);
 uint32_t guess_peer(uint32_t known, struct prefix subnet);
 /* The longest stub network of a router-LSA that has room for the address and a neighbour. */
 bool find_subnet(const struct ospf_lsa *lsa, uint32_t address, struct prefix *subnet);
-/* An unnumbered link has an interface index where others have an address. */
-bool is_interface_index(uint32_t link_data);
 
 /* The instances that stand at one moment. */
 struct snapshot {

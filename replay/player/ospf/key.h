@@ -41,6 +41,12 @@ static inline struct prefix ospf_lsa_prefix(const struct ospf_lsa *lsa)
     return ospf_prefix(lsa->header.id, ospf2_read_summary_lsa(ospf_lsa_body(lsa)).mask);
 }
 
+/* An unnumbered link has an interface index where others have an address. */
+static inline bool is_interface_index(uint32_t link_data)
+{
+    return link_data >> 24 == 0;
+}
+
 /* Goes through the links of a router-LSA. */
 #define FOR_EACH_LINK(link, lsa)                                                                   \
     for (struct ospf2_router_lsa link##_rest = ospf2_read_router_lsa(ospf_lsa_body(lsa));          \

@@ -227,10 +227,14 @@ static void follow_neighbour(struct drafting *drafting, struct response *respons
     drafting->last_heard[neighbour] = time;
 
     struct rip_entry entry;
-    while (rip_take_entry(&response->message, role_interface(role, response->interface), &entry))
+    while (rip_take_entry(&response->message, role_interface(role, response->interface), &entry)) {
+        /* Implementations disagree on a next hop that is the receiver itself. */
+        if (role_find_interface(role, entry.next_hop) != NOT_IN_ROLE)
+            entry.next_hop = (struct address){0};
         tracker_hear(&drafting->tracker,
                      (struct cue){time, CUE_DISTANCE, neighbour, entry.metric,
                                   .to.prefix = entry.prefix, .next_hop = entry.next_hop});
+    }
 }
 
 static void draft_cues(struct drafting *drafting)

@@ -54,14 +54,21 @@ void vectors_play(struct vectors *vectors, const struct cue *cue)
     struct distance *distance =
         destination_tree_ensure(told->distances, &cue->to, sizeof *distance);
     if (cue->up || vectors_hasten(vectors)) {
-        *distance =
-            (struct distance){cue->to, cue->up ? cue->value : role->infinity, cue->next_hop, true};
-        told->changed = true;
+        distance->cost = cue->up ? cue->value : role->infinity;
+        distance->changed = told->changed = true;
+        /* FRR takes an entry with another next hop for another route, and lets the old time out. */
+        if (distance->cost < role->infinity && !address_equal(distance->next_hop, cue->next_hop)) {
+            distance->next_hop = cue->next_hop;
+            stage_wait(vectors->stage, role->timeout);
+        }
         return;
     }
-    if (distance->cost < role->infinity)
+    /* A withdrawal goes on being repeated: with idle time skipped, it may not have been sent yet.
+     */
+    if (distance->cost < role->infinity) {
         stage_wait(vectors->stage, role->timeout);
-    g_tree_remove(told->distances, &cue->to);
+        g_tree_remove(told->distances, &cue->to);
+    }
 }
 
 void vectors_list(const struct vectors *vectors, uint32_t neighbour, GArray *out)

@@ -14,8 +14,3 @@ static inline struct destination_key destination_key(const struct destination *t
     return to->name ? (struct destination_key){.name = to->name}
                     : (struct destination_key){.prefix = to->prefix};
 }
-
-static inline struct destination key_destination(const struct destination_key *key)
-{
-    return (struct destination){key->name, key->prefix};
-}

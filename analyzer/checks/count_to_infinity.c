@@ -1,29 +1,35 @@
 /*
  * count-to-infinity: routers that keep raising their cost to a destination, each on the word of the
- * next. A rise counts only if the route behind it leads back to the router that advertised it, so
- * the ordinary search for a longer path does not.
+ * next. Every rise carries the trail of routers whose rises led to it, and counts only once that
+ * trail comes back to the router itself; so the ordinary search for a longer path does not.
  */
 #include "analyzer/check.h"
 #include "analyzer/destination_key.h"
 #include "analyzer/evidence/listing.h"
-#include "analyzer/forwarding/walk.h"
+#include "analyzer/vector/answers.h"
 #include "wire/base/keyset.h"
 
 enum {
-    LEAST_LAPS = 3, /* Rises of one router; or one fewer, with LEAST_RISES in all. */
-    LEAST_RISES = 6,
+    LEAST_LAPS = 2, /* Of one router, with LEAST_RISES in all. */
+    LEAST_RISES = 4,
+    LEAST_EQUAL_STEPS = 3,
     STEPS_SHOWN = 8,
-    MOST_CLIMBERS = 64,
-    MAX_CLIMBS = 1000, /* That are over. */
-    STEPS_PER_PACKET = 100,
-    FIRST_STEPS = 2000000,
+    TRAIL_LENGTH = 16,
+    MAX_CLIMBERS = 500000, /* Pairs of a router and a destination. */
+    MAX_CLIMBS = 1000,     /* That are over. */
+};
+
+struct climber_key {
+    uint32_t destination;
+    router_index router;
 };
 
 struct climber {
-    router_index router;
-    uint32_t laps;
-    cost_t cost, step; /* Its last advertisement, and by how much that rose. */
-    bool member;
+    uint64_t climb;    /* The rest holds only if this is the number of the current one. */
+    cost_t cost, step; /* Its last finite advertisement, and by how much that rose. */
+    uint32_t laps, equal_steps;
+    uint32_t trail_length;
+    router_index trail[TRAIL_LENGTH]; /* Itself, its next hop, and so on. */
 };
 
 struct step {
@@ -32,56 +38,39 @@ struct step {
 };
 
 struct climb {
+    uint64_t number;
     struct destination to;
-    nanos_t start, last_rise, end;
-    GArray *climbers;
+    nanos_t start, last_rise, end, last_active;
+    GArray *members; /* router_index */
     struct step first_steps[STEPS_SHOWN], last_step;
-    uint32_t rises, most_laps;
+    cost_t last_word; /* Of any member. */
+    uint32_t rises, most_laps, shortest_lap;
+    bool unseen; /* The loop runs through links that are not captured. */
     struct frame_list frames;
 };
 
 struct counting {
     struct model *model;
-    struct walker *walker;
-    struct keyset destinations;
-    GPtrArray *current; /* struct climb, by destination; or NULL. */
+    struct keyset destinations, climber_keys;
+    GPtrArray *current; /* struct climb, by destination. */
     GPtrArray *over;
-    GArray *rises; /* struct event, until the model settles. */
+    GArray *climbers;
+    GArray *news; /* struct event, until the model settles. */
+    struct route_table route;
+    uint64_t climbs;
     nanos_t patience, patience_time;
-    uint64_t steps;
-
-    /* The walk in progress. */
-    struct climb *climb;
-    router_index from;
-    bool circular, leaves;
 };
 
 static void climb_free(void *data)
 {
     if (data)
-        g_array_unref(((struct climb *)data)->climbers);
+        g_array_unref(((struct climb *)data)->members);
     g_free(data);
 }
 
 static bool is_count(const struct climb *climb)
 {
-    return climb->most_laps >= LEAST_LAPS ||
-           (climb->most_laps == LEAST_LAPS - 1 && climb->rises >= LEAST_RISES);
-}
-
-/* NULL if it is not among them, unless `add` and there is room. */
-static struct climber *climber_of(const struct model *model, struct climb *climb,
-                                  router_index router, bool add)
-{
-    GArray *all = climb->climbers;
-    for (size_t i = 0; i < all->len; i++)
-        if (model_resolve(model, g_array_index(all, struct climber, i).router) ==
-            model_resolve(model, router))
-            return &g_array_index(all, struct climber, i);
-    if (!add || all->len == MOST_CLIMBERS)
-        return NULL;
-    g_array_append_vals(all, &(struct climber){router}, 1);
-    return &g_array_index(all, struct climber, all->len - 1);
+    return climb->unseen || (climb->most_laps >= LEAST_LAPS && climb->rises >= LEAST_RISES);
 }
 
 static nanos_t patience_of(struct counting *self)
@@ -93,133 +82,177 @@ static nanos_t patience_of(struct counting *self)
     return self->patience;
 }
 
-static struct climb *climb_for(struct counting *self, const struct event *rise)
+/* Bad news starts a climb; without any, NULL. */
+static struct climb *climb_for(struct counting *self, const struct event *news, uint32_t *number)
 {
-    struct destination_key key = destination_key(&rise->to);
-    uint32_t number = keyset_add(&self->destinations, &key);
-    if (number == self->current->len)
+    bool bad = news->new_cost > news->old_cost;
+    struct destination_key key = destination_key(&news->to);
+    *number = bad ? keyset_add(&self->destinations, &key) : keyset_find(&self->destinations, &key);
+    if (*number == KEY_ABSENT)
+        return NULL;
+    if (*number == self->current->len)
         g_ptr_array_add(self->current, NULL);
-    struct climb *climb = self->current->pdata[number];
-    if (climb && rise->time - climb->last_rise <= patience_of(self))
+    struct climb *climb = self->current->pdata[*number];
+    if (climb && news->time - climb->last_active <= 2 * patience_of(self))
         return climb;
+    if (!bad)
+        return NULL;
     if (climb && is_count(climb) && self->over->len < MAX_CLIMBS)
         g_ptr_array_add(self->over, climb);
     else
         climb_free(climb);
-    climb = g_new0(struct climb, 1);
-    climb->to = rise->to;
-    climb->last_rise = rise->time;
-    climb->climbers = g_array_new(FALSE, FALSE, sizeof(struct climber));
-    return self->current->pdata[number] = climb;
+    climb = g_new(struct climb, 1);
+    *climb = (struct climb){
+        .number = ++self->climbs,
+        .to = news->to,
+        .last_active = news->time,
+        .members = g_array_new(FALSE, FALSE, sizeof(router_index)),
+        .shortest_lap = TRAIL_LENGTH,
+    };
+    return self->current->pdata[*number] = climb;
 }
 
-static void meet_loop(void *context, const router_index *members, size_t count)
+/* Valid until another is added. NULL if it takes no part in the climb, unless `add`. */
+static struct climber *climber_of(struct counting *self, const struct climb *climb,
+                                  struct climber_key key, bool add)
 {
-    struct counting *self = context;
-    if (members[0] != self->from)
-        return;
-    self->circular = true;
-    for (size_t i = 0; self->climb && i < count; i++) {
-        struct climber *climber = climber_of(self->model, self->climb, members[i], true);
-        if (climber)
-            climber->member = true;
+    add &= self->climbers->len < MAX_CLIMBERS;
+    uint32_t number =
+        add ? keyset_add(&self->climber_keys, &key) : keyset_find(&self->climber_keys, &key);
+    if (number == KEY_ABSENT)
+        return NULL;
+    if (number == self->climbers->len)
+        g_array_set_size(self->climbers, number + 1);
+    struct climber *climber = &g_array_index(self->climbers, struct climber, number);
+    if (add && climber->climb != climb->number)
+        *climber = (struct climber){climb->number, COST_INFINITE};
+    return climber->climb == climb->number ? climber : NULL;
+}
+
+static size_t place_in(const router_index *routers, size_t count, router_index router)
+{
+    size_t place = 0;
+    while (place < count && routers[place] != router)
+        place++;
+    return place;
+}
+
+static bool is_member(const struct climb *climb, router_index router)
+{
+    const GArray *members = climb->members;
+    return place_in((const router_index *)members->data, members->len, router) < members->len;
+}
+
+/* Takes over the trail of a next hop. Returns whether that leads back to the router itself. */
+static bool extend_trail(struct counting *self, const struct climb *climb, struct climber_key key,
+                         struct climber *climber, const struct route *route)
+{
+    climber->trail[0] = key.router;
+    climber->trail_length = 1;
+    for (size_t i = 0; i < route->hop_count; i++) {
+        struct climber_key next = {key.destination, route_hop(&self->route, route, i)->router};
+        const struct climber *source = climber_of(self, climb, next, false);
+        if (!source || source == climber || source->trail_length == 0)
+            continue;
+        size_t place = place_in(source->trail, source->trail_length, key.router);
+        climber->trail_length = 1 + MIN(place, TRAIL_LENGTH - 1);
+        memcpy(climber->trail + 1, source->trail,
+               (climber->trail_length - 1) * sizeof *source->trail);
+        if (place < source->trail_length)
+            return true;
     }
+    return false;
 }
 
-static void meet_edge(void *context, router_index from)
+static void count_rise(struct climb *climb, struct climber *climber, const struct event *rise)
 {
-    (void)from;
-    ((struct counting *)context)->leaves = true;
-}
-
-/* The loop's members join the climb, unless that is NULL. */
-static void trace(struct counting *self, const struct destination *to, router_index from,
-                  struct climb *climb)
-{
-    self->climb = climb;
-    self->from = model_resolve(self->model, from);
-    self->circular = self->leaves = false;
-    walker_aim(self->walker, to);
-    walker_follow(self->walker, from);
-    self->steps += walker_take_steps(self->walker);
-}
-
-static void weigh_rise(struct counting *self, const struct event *rise)
-{
-    struct climb *climb = climb_for(self, rise);
-    trace(self, &rise->to, rise->router, climb);
-    struct climber *climber =
-        climber_of(self->model, climb, rise->router, self->circular || self->leaves);
-    if (!climber)
-        return;
-    /* Where the loop runs through links that are not captured, equal steps betray it. */
-    cost_t step = rise->new_cost - rise->old_cost;
-    bool counts = self->circular || (self->leaves && step == climber->step);
-    climber->step = step;
-    climber->cost = rise->new_cost;
-    if (counts || climb->rises == 0)
-        climb->last_rise = climb->end = rise->time;
-    if (!counts)
-        return;
     if (climb->rises == 0)
         climb->start = rise->time;
+    climb->last_rise = climb->end = rise->time;
     climb->last_step = (struct step){rise->router, rise->new_cost};
+    climb->last_word = rise->new_cost;
     if (climb->rises < STEPS_SHOWN)
         climb->first_steps[climb->rises] = climb->last_step;
     climb->rises++;
-    climber->member = true;
     climber->laps++;
     climb->most_laps = MAX(climb->most_laps, climber->laps);
+    climb->shortest_lap = MIN(climb->shortest_lap, climber->trail_length);
     frame_list_add(&climb->frames, rise->frame);
+    for (size_t i = 0; i < climber->trail_length && climb->members->len < MAX_NAMED; i++)
+        if (!is_member(climb, climber->trail[i]))
+            g_array_append_val(climb->members, climber->trail[i]);
+}
+
+static void weigh_news(struct counting *self, const struct event *news)
+{
+    struct climber_key key = {0, model_resolve(self->model, news->router)};
+    struct climb *climb = climb_for(self, news, &key.destination);
+    struct climber *climber = climb ? climber_of(self, climb, key, true) : NULL;
+    if (!climber)
+        return;
+    cost_t before = news->old_cost == COST_INFINITE ? climber->cost : news->old_cost;
+    bool rose = news->new_cost > before;
+    if (rose)
+        climb->last_active = news->time;
+    if (rose && is_member(climb, key.router)) {
+        climb->end = news->time;
+        climb->last_word = news->new_cost;
+    }
+    climber->cost = news->new_cost == COST_INFINITE ? before : news->new_cost;
+    route_table_clear(&self->route);
+    if (rose && news->new_cost != COST_INFINITE)
+        self->model->ops->route_to(self->model, key.router, &news->to, &self->route);
+    if (self->route.routes->len == 0)
+        return;
+
+    /* Where the trail leaves the capture, equal steps betray the loop. */
+    const struct route *route = route_at(&self->route, 0);
+    bool leaves = route->hop_count > 0 && route_hop(&self->route, route, 0)->router == NO_ROUTER;
+    cost_t step = news->new_cost - before;
+    climber->equal_steps = step == climber->step && step > 1 ? climber->equal_steps + 1 : 1;
+    climber->step = step;
+    bool lapped = extend_trail(self, climb, key, climber, route);
+    climb->unseen |= leaves && climber->equal_steps >= LEAST_EQUAL_STEPS;
+    if (lapped || (leaves && climber->equal_steps > 1))
+        count_rise(climb, climber, news);
 }
 
 static void note_event(void *context, struct model *model, const struct event *event)
 {
     struct counting *self = context;
-    if (event->kind != EVENT_ADVERTISED)
-        return;
-    if (event->new_cost > event->old_cost && event->new_cost != COST_INFINITE)
-        g_array_append_vals(self->rises, event, 1);
-    if (self->current->len == 0)
-        return;
-    struct destination_key key = destination_key(&event->to);
-    uint32_t number = keyset_find(&self->destinations, &key);
-    struct climb *climb = number == KEY_ABSENT ? NULL : self->current->pdata[number];
-    struct climber *climber = climb ? climber_of(model, climb, event->router, false) : NULL;
-    if (climber && event->time - climb->last_rise <= patience_of(self) &&
-        event->new_cost > event->old_cost) {
-        climber->cost = event->new_cost;
-        climb->end = event->time;
-    }
+    (void)model;
+    if (event->kind == EVENT_ADVERTISED && (self->climbs > 0 || event->new_cost > event->old_cost))
+        g_array_append_vals(self->news, event, 1);
 }
 
-static void weigh_rises(void *context, struct model *model)
+static void weigh_all_news(void *context, struct model *model)
 {
     struct counting *self = context;
-    for (size_t i = 0; i < self->rises->len; i++)
-        if (self->steps < FIRST_STEPS + model->packets * STEPS_PER_PACKET)
-            weigh_rise(self, &g_array_index(self->rises, struct event, i));
-    g_array_set_size(self->rises, 0);
+    (void)model;
+    for (size_t i = 0; i < self->news->len; i++)
+        weigh_news(self, &g_array_index(self->news, struct event, i));
+    g_array_set_size(self->news, 0);
 }
 
-static bool goes_on(struct counting *self, struct climb *climb)
+static bool goes_on(struct counting *self, const struct climb *climb)
 {
     if (self->model->now - climb->last_rise > patience_of(self))
         return false;
-    trace(self, &climb->to, climb->last_step.router, NULL);
-    return self->circular || (self->leaves && climb->end == climb->last_rise);
+    if (climb->unseen)
+        return climb->end == climb->last_rise;
+    for (size_t i = 0; i < climb->members->len; i++)
+        if (vector_owes_news(self->model, g_array_index(climb->members, router_index, i),
+                             &climb->to))
+            return true;
+    return false;
 }
 
 static bool names_members(const struct finding *finding, const struct climb *climb)
 {
-    size_t members = 0;
-    for (size_t i = 0; i < climb->climbers->len; i++) {
-        const struct climber *climber = &g_array_index(climb->climbers, struct climber, i);
-        if (climber->member && !finding_names_router(finding, climber->router))
+    for (size_t i = 0; i < climb->members->len; i++)
+        if (!finding_names_router(finding, g_array_index(climb->members, router_index, i)))
             return false;
-        members += climber->member;
-    }
-    return members == finding->routers->len;
+    return climb->members->len == finding->routers->len;
 }
 
 static void show_climb(struct finding *finding, const struct climb *climb)
@@ -237,15 +270,8 @@ static void show_climb(struct finding *finding, const struct climb *climb)
     finding_say(finding, "The advertised cost to %s rose %u times: %s.",
                 destination_text(&climb->to).text, climb->rises, steps->str);
 
-    cost_t top = 0;
-    for (size_t i = 0; i < climb->climbers->len; i++) {
-        const struct climber *climber = &g_array_index(climb->climbers, struct climber, i);
-        top = MAX(top, climber->member ? climber->cost : 0);
-    }
-    if (finding->severity != SEVERITY_ERROR && top == COST_INFINITE)
-        finding_say(finding, "It ended at infinity.");
-    else if (finding->severity != SEVERITY_ERROR)
-        finding_say(finding, "It ended at %s, where a real path was cheaper.", cost_text(top).text);
+    if (finding->severity != SEVERITY_ERROR)
+        finding_say(finding, "It stopped at %s.", cost_text(climb->last_word).text);
 }
 
 static void describe(struct finding *finding, const struct climb *example)
@@ -262,7 +288,7 @@ static void describe(struct finding *finding, const struct climb *example)
         finding_say(finding, "the cost to %s climbed at %s from %s to %s", destinations, routers,
                     start.text, model_time_text(model, finding->end).text);
     show_climb(finding, example);
-    finding_advise(finding, finding->routers->len == 2
+    finding_advise(finding, example->shortest_lap == 2
                                 ? "Turn on split horizon or poisoned reverse between them."
                                 : "Split horizon cannot stop a loop of three or more. Look for the "
                                   "update that was lost or late, and consider a hold-down timer.");
@@ -286,9 +312,8 @@ static void add_climb(struct counting *self, struct climb *climb, bool open, GPt
         g_ptr_array_add(findings, finding);
         g_ptr_array_add(examples, climb);
     }
-    for (size_t i = 0; i < climb->climbers->len; i++)
-        if (g_array_index(climb->climbers, struct climber, i).member)
-            finding_add_router(finding, g_array_index(climb->climbers, struct climber, i).router);
+    for (size_t i = 0; i < climb->members->len; i++)
+        finding_add_router(finding, g_array_index(climb->members, router_index, i));
     finding_add_destination(finding, climb->to);
     frame_list_merge(&finding->frames, &climb->frames);
     finding->start = MIN(finding->start, climb->start);
@@ -300,7 +325,8 @@ static void report(void *state, struct model *model)
     struct counting *self = state;
     g_autoptr(GPtrArray) findings = g_ptr_array_new();
     g_autoptr(GPtrArray) examples = g_ptr_array_new();
-    (void)model;
+    if (vector_of(model)->links_confused)
+        return;
     for (size_t i = 0; i < self->over->len; i++)
         add_climb(self, self->over->pdata[i], false, findings, examples);
     for (size_t i = 0; i < self->current->len; i++) {
@@ -317,25 +343,29 @@ static void *start(struct model *model)
     struct counting *self = g_new(struct counting, 1);
     *self = (struct counting){
         .model = model,
-        .walker = walker_new(model, &(struct walk_visitor){self, meet_loop, .leaves = meet_edge}),
         .current = g_ptr_array_new_with_free_func(climb_free),
         .over = g_ptr_array_new_with_free_func(climb_free),
-        .rises = g_array_new(FALSE, FALSE, sizeof(struct event)),
+        .climbers = g_array_new(FALSE, TRUE, sizeof(struct climber)),
+        .news = g_array_new(FALSE, FALSE, sizeof(struct event)),
     };
     keyset_init(&self->destinations, sizeof(struct destination_key));
-    model_observe(model,
-                  &(struct observer){.context = self, .event = note_event, .settled = weigh_rises});
+    keyset_init(&self->climber_keys, sizeof(struct climber_key));
+    route_table_init(&self->route);
+    model_observe(
+        model, &(struct observer){.context = self, .event = note_event, .settled = weigh_all_news});
     return self;
 }
 
 static void stop(void *state)
 {
     struct counting *self = state;
-    walker_free(self->walker);
     keyset_release(&self->destinations);
+    keyset_release(&self->climber_keys);
+    route_table_release(&self->route);
     g_ptr_array_unref(self->current);
     g_ptr_array_unref(self->over);
-    g_array_unref(self->rises);
+    g_array_unref(self->climbers);
+    g_array_unref(self->news);
     g_free(self);
 }
 

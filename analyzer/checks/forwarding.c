@@ -147,8 +147,36 @@ static void describe_hole(struct finding *finding, const struct trouble_history 
                        : "Find out why its neighbour was not told that the route is gone.");
 }
 
+/* Each neighbour of a failed router, and both ends of a failed link, suffer from one failure. */
+static struct finding *same_failure(const struct model *model,
+                                    const struct trouble_history *history, size_t first)
+{
+    for (size_t i = first; history->kind == TROUBLE_SILENCE && i + 1 < model->findings->len; i++) {
+        struct finding *known = model->findings->pdata[i];
+        if (strcmp(known->kind, "black-hole") == 0 && known->end != NEVER &&
+            known->start < history->end && history->start < known->end &&
+            finding_names_router(known, member(history, 1)))
+            return known;
+    }
+    return NULL;
+}
+
+static void merge_into(struct model *model, struct finding *known, struct finding *finding)
+{
+    for (size_t i = 0; i < finding->routers->len; i++)
+        finding_add_router(known, g_array_index(finding->routers, router_index, i));
+    for (size_t i = 0; i < finding->destinations->len; i++)
+        finding_add_destination(known, g_array_index(finding->destinations, struct destination, i));
+    frame_list_merge(&known->frames, &finding->frames);
+    known->start = MIN(known->start, finding->start);
+    known->end = MAX(known->end, finding->end);
+    finding_say(known, "Likewise, %.*s.", (int)strcspn(finding->message->str, "\n"),
+                finding->message->str);
+    g_ptr_array_remove(model->findings, finding);
+}
+
 static void add_finding(struct model *model, const struct trouble_history *history,
-                        enum severity severity)
+                        enum severity severity, size_t first)
 {
     bool loop = history->kind == TROUBLE_LOOP;
     struct finding *cause = severity == SEVERITY_ERROR ? lasting_cause(model, history) : NULL;
@@ -167,7 +195,10 @@ static void add_finding(struct model *model, const struct trouble_history *histo
     if (is_link_state(model))
         finding_say(finding, "This is what their LSDBs imply: a capture does not show when a "
                              "router ran SPF.");
-    if (cause)
+    struct finding *known = same_failure(model, history, first);
+    if (known)
+        merge_into(model, known, finding);
+    else if (cause)
         finding_add_effect(cause, "%s: %.*s", finding->kind,
                            (int)strcspn(finding->message->str, "\n"), finding->message->str);
     else if (!loop)
@@ -210,7 +241,10 @@ static void report(void *state, struct model *model)
 {
     struct forwarding *forwarding = state;
     struct watch *watch = forwarding->watch;
+    forwarding->unlisted = 0;
     watch->catch_up(watch);
+    if (watch->blind)
+        return;
     nanos_t patience = model->ops->patience ? model->ops->patience(model) : NEVER;
     g_autoptr(GPtrArray) all = troubles_history(watch->troubles);
     sift_holes(model, all, patience);
@@ -218,12 +252,12 @@ static void report(void *state, struct model *model)
 
     size_t brief = 0;
     size_t lasting = 0;
-    forwarding->unlisted = 0;
+    size_t first = model->findings->len;
     for (size_t i = 0; i < all->len; i++) {
         enum severity severity = severity_of(watch, all->pdata[i], patience);
         if (severity == SEVERITY_NOTE ? brief++ < MAX_BRIEF_FINDINGS
                                       : lasting++ < MAX_LASTING_FINDINGS)
-            add_finding(model, all->pdata[i], severity);
+            add_finding(model, all->pdata[i], severity, first);
         else
             forwarding->unlisted++;
     }

@@ -12,6 +12,7 @@ enum {
     /* A volley has no gap over a 20th of the period, and takes no more than a 5th of it. */
     GAP_DIVISOR = 20,
     SPAN_DIVISOR = 5,
+    TIGHT_DIVISOR = 50,
 };
 
 /* Rounds that follow each other closely. */
@@ -26,8 +27,7 @@ struct volley {
 struct streak {
     size_t volleys;
     nanos_t start, last_start, last_span, period;
-    GArray *routers; /* Those of the last volley, whose frames these are. */
-    struct frame_list frames;
+    struct frame_list frames; /* Of the last volley. */
 };
 
 struct lockstep {
@@ -35,6 +35,7 @@ struct lockstep {
     GArray *last_volley; /* uint64_t by router: the number of the last that it was in. */
     struct volley volley;
     struct streak current, longest;
+    GArray *routers; /* Those of the longest streak. */
 };
 
 static size_t running_routers(const struct vector *vector)
@@ -47,17 +48,15 @@ static size_t running_routers(const struct vector *vector)
     return count;
 }
 
-static void copy_routers(GArray *to, const GArray *from)
-{
-    g_array_append_vals(g_array_set_size(to, 0), from->data, from->len);
-}
-
 static void end_volley(struct lockstep *self, nanos_t period)
 {
     const struct volley *volley = &self->volley;
     struct streak *streak = &self->current;
-    if (volley->routers->len < LEAST_ROUTERS ||
-        (size_t)volley->routers->len * 3 < running_routers(self->vector) * 2)
+    /* So few routers are often near each other by chance. */
+    bool few = volley->routers->len == LEAST_ROUTERS &&
+               volley->last - volley->start > period / TIGHT_DIVISOR;
+    if (volley->routers->len < LEAST_ROUTERS || few ||
+        (size_t)volley->routers->len * 4 < running_routers(self->vector) * 3)
         return;
     if (streak->volleys == 0 || volley->start - streak->last_start > period / 4 * 7) {
         streak->volleys = 0;
@@ -70,10 +69,9 @@ static void end_volley(struct lockstep *self, nanos_t period)
     streak->frames = volley->frames;
     if (streak->volleys < self->longest.volleys)
         return;
-    GArray *routers = self->longest.routers;
     self->longest = *streak;
-    self->longest.routers = routers;
-    copy_routers(routers, volley->routers);
+    g_array_append_vals(g_array_set_size(self->routers, 0), volley->routers->data,
+                        volley->routers->len);
 }
 
 static void note_round(void *context, struct speaker *speaker)
@@ -102,16 +100,17 @@ static void note_round(void *context, struct speaker *speaker)
 
 static void report(void *state, struct model *model)
 {
-    const struct streak *streak = &((const struct lockstep *)state)->longest;
+    const struct lockstep *self = state;
+    const struct streak *streak = &self->longest;
     if (streak->volleys < LEAST_VOLLEYS)
         return;
-    struct finding *finding = finding_new(model, "synchronized-updates", SEVERITY_WARNING);
+    struct finding *finding = finding_new(model, "synchronized-updates", SEVERITY_NOTE);
     finding->start = streak->start;
     if (model->now - streak->last_start > 3 * streak->period)
         finding->end = streak->last_start + streak->last_span;
     finding->frames = streak->frames;
-    for (size_t i = 0; i < streak->routers->len; i++)
-        finding_add_router(finding, g_array_index(streak->routers, router_index, i));
+    for (size_t i = 0; i < self->routers->len; i++)
+        finding_add_router(finding, g_array_index(self->routers, router_index, i));
     model_sort_routers(model, finding->routers);
     g_autofree char *routers = listing_routers(finding);
     finding_say(finding, "%s send their periodic updates in step from %s", routers,
@@ -130,7 +129,7 @@ static void *start(struct model *model)
     self->vector = vector_of(model);
     self->last_volley = g_array_new(FALSE, TRUE, sizeof(uint64_t));
     self->volley.routers = g_array_new(FALSE, FALSE, sizeof(router_index));
-    self->longest.routers = g_array_new(FALSE, FALSE, sizeof(router_index));
+    self->routers = g_array_new(FALSE, FALSE, sizeof(router_index));
     vector_watch(self->vector, &(struct vector_watcher){self, .round = note_round});
     return self;
 }
@@ -140,7 +139,7 @@ static void stop(void *state)
     struct lockstep *self = state;
     g_array_unref(self->last_volley);
     g_array_unref(self->volley.routers);
-    g_array_unref(self->longest.routers);
+    g_array_unref(self->routers);
     g_free(self);
 }
 

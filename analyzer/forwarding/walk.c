@@ -79,20 +79,17 @@ static void follow(struct walker *walker, router_index router, size_t depth);
 static void step(struct walker *walker, router_index next, size_t depth)
 {
     const struct walk_visitor *visitor = &walker->visitor;
-    if (next == NO_ROUTER) {
-        if (visitor->leaves)
-            visitor->leaves(visitor->context, walker->path[depth]);
+    if (next == NO_ROUTER)
         return;
-    }
     const struct visit *visit = &g_array_index(walker->visits, struct visit, next);
     if (visit->aim != walker->aim) {
         if (depth + 1 == LONGEST_PATH)
             return;
         follow(walker, next, depth + 1);
     }
-    if (visit->state == ON_PATH && visitor->loop && visit->depth < depth)
+    if (visit->state == ON_PATH && visit->depth < depth)
         visitor->loop(visitor->context, walker->path + visit->depth, depth + 1 - visit->depth);
-    else if (visit->state == NO_ROUTE && visitor->dead_end)
+    else if (visit->state == NO_ROUTE)
         visitor->dead_end(visitor->context, walker->path[depth], next);
 }
 

@@ -3,15 +3,13 @@
 
 #include "analyzer/model.h"
 
-/* Each function may be NULL. */
 struct walk_visitor {
     void *context;
     /* The members in forwarding order; the last forwards to the first. */
     void (*loop)(void *context, const router_index *members, size_t count);
     /* `to` has no route. */
     void (*dead_end)(void *context, router_index from, router_index to);
-    /* A next hop that is no known router. */
-    void (*leaves)(void *context, router_index from);
+
     /* For a model without route_to(): the router's table, or NULL to go no further. */
     const struct route_table *(*table)(void *context, router_index router);
 };

@@ -14,6 +14,7 @@ struct watch {
     uint64_t packets_paid;
     uint64_t skipped;
     nanos_t first_skipped;
+    bool blind; /* The model cannot tell who forwards to whom. */
 
     /* Loops that last no longer than this are part of normal convergence. */
     nanos_t brief;

@@ -2,7 +2,8 @@
 #include "analyzer/forwarding/watch.h"
 #include "analyzer/vector/answers.h"
 
-#define LEAST_LOOP MILLISECOND
+/* Anything shorter is the time that a router takes to answer a packet. */
+#define LEAST_LOOP (10 * MILLISECOND)
 #define BRIEF_LOOP SECOND
 #define LEAST_DEAD_END (5 * SECOND)
 
@@ -93,6 +94,7 @@ static void examine_changes(void *context, struct model *model)
 
 static void catch_up(struct watch *watch)
 {
+    watch->blind = vector_of(watch->model)->links_confused;
     troubles_examine_open(watch->troubles, watch->model->now, watch->model->frame);
 }
 

@@ -17,6 +17,8 @@ void vector_supposed_routes(struct vector *vector, const struct station *station
 void vector_review(struct model *model);
 enum verdict vector_verdict(struct model *model, GPtrArray *remarks);
 enum standing vector_standing(struct model *model, router_index router);
+/* Whether the router has yet to advertise a change in its route to it. */
+bool vector_owes_news(struct model *model, router_index router, const struct destination *to);
 nanos_t vector_patience(struct model *model);
 
 /* Adds a next hop to the table's last route, unless it has it. */

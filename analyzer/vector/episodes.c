@@ -42,6 +42,16 @@ static nanos_t longest_pause(const struct vector *vector, const struct station *
     return station->speakers->len ? speaker_longest_gap(vector, station->speakers->pdata[0]) : LULL;
 }
 
+/* The two ends of a link notice its failure at different times. */
+static bool same_failure(const struct model *model, const struct event *a, const struct event *b)
+{
+    if (a->kind != EVENT_LINK_DOWN || b->kind != EVENT_LINK_DOWN)
+        return false;
+    router_index ends[] = {model_resolve(model, a->router), model_resolve(model, a->peer.router)};
+    return (ends[0] == b->router && ends[1] == b->peer.router) ||
+           (ends[0] == b->peer.router && ends[1] == b->router);
+}
+
 static void note_change(struct vector *vector, const struct station *station,
                         const struct event *otherwise)
 {
@@ -54,7 +64,9 @@ static void note_change(struct vector *vector, const struct station *station,
     if (last)
         last->end = now - pause;
     bool has_cause = vector->cause.time >= now - LULL && vector->cause.time > now - pause;
-    bool is_new = pause > LULL && (has_cause || pause > longest_pause(vector, station));
+    bool own_cause =
+        has_cause && !(last && same_failure(&vector->model, &last->cause, &vector->cause));
+    bool is_new = pause > LULL && (own_cause || pause > longest_pause(vector, station));
     if (last && (!is_new || vector->model.episodes->len == MAX_EPISODES)) {
         last->end = now;
         return;

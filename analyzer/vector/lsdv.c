@@ -128,6 +128,7 @@ static void forget_words(struct vector *vector, struct speaker *speaker)
 {
     offers_release(&speaker->said, &vector->cells);
     speaker->reachable = 0;
+    speaker->rounds = 0;
     speaker->has_serial = false;
 }
 

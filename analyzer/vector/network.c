@@ -77,12 +77,15 @@ void station_forget(struct vector *vector, struct station *station)
             row_set_source(vector, station, to, FROM_TABLE);
 }
 
-static bool hears_all_stated_neighbours(const struct station *station)
+/* A neighbour that has gone, and that the router goes on talking to, is accounted for as well. */
+static bool hears_all_stated_neighbours(const struct vector *vector, const struct station *station)
 {
     uint32_t heard = 0;
     for (size_t i = 0; i < station->columns->len; i++) {
         const struct column *column = station->columns->pdata[i];
-        heard += column->up && column->round_heard != LONG_AGO;
+        heard += column->up ? column->round_heard != LONG_AGO
+                            : column->receiver->reachable > 0 &&
+                                  !speaker_overdue(vector, column->receiver);
     }
     return station->stated_neighbours > 0 && heard >= station->stated_neighbours;
 }
@@ -90,7 +93,7 @@ static bool hears_all_stated_neighbours(const struct station *station)
 bool station_fully_seen(const struct vector *vector, const struct station *station)
 {
     if (vector->adapter->explicit)
-        return hears_all_stated_neighbours(station);
+        return hears_all_stated_neighbours(vector, station);
     /* A router advertises the subnet of each of its links, so any more would be a link unseen. */
     uint32_t working = 0;
     for (size_t i = 0; i < station->speakers->len; i++) {
@@ -183,6 +186,14 @@ void speaker_enter_segment(struct vector *vector, struct speaker *speaker, uint6
     g_ptr_array_add(speaker_segment(vector, speaker), speaker);
     if (speaker_segment(vector, speaker)->len > MAX_SEGMENT_SPEAKERS)
         model_refuse(&vector->model, "interfaces on one link", MAX_SEGMENT_SPEAKERS);
+}
+
+bool speaker_is_heard(const struct vector *vector, const struct speaker *speaker)
+{
+    for (size_t i = 0; i < speaker->outgoing->len; i++)
+        if (((const struct column *)speaker->outgoing->pdata[i])->up)
+            return !speaker_overdue(vector, speaker);
+    return false;
 }
 
 void speaker_lose_link(struct vector *vector, struct speaker *speaker, const char *detail)

@@ -23,6 +23,8 @@ struct speaker *speaker_new(struct vector *vector, struct station *station, stru
 void speaker_free(struct vector *vector, struct speaker *speaker);
 /* Moves it among those that have the same key, and so may hear each other. */
 void speaker_enter_segment(struct vector *vector, struct speaker *speaker, uint64_t key);
+/* Whether it keeps sending, and some neighbour receives it. */
+bool speaker_is_heard(const struct vector *vector, const struct speaker *speaker);
 /* Its link has failed. `detail` is static text on how that shows. */
 void speaker_lose_link(struct vector *vector, struct speaker *speaker, const char *detail);
 

@@ -10,11 +10,13 @@
 
 #define BURST_GAP (250 * MILLISECOND)
 #define LONGEST_BURST (5 * SECOND)
+#define LONGEST_PERIOD (3600 * SECOND)
 /* A router that has just started repeats itself, off its timer. */
 #define START_UP_TIME (6 * SECOND)
 
 enum {
     LEAST_INTERVALS = 3,
+    HORIZON_VOTES = 32, /* From each neighbour. */
     /* A tap that loses one packet of a long vector will not lose it three times running. */
     ROUNDS_TO_VANISH = 3,
 };
@@ -71,7 +73,7 @@ static void infer_period(struct vector *vector, struct speaker *speaker)
 {
     const struct burst *burst = &speaker->burst;
     nanos_t interval = burst->start - speaker->round_start;
-    if (speaker->rounds == 0 || burst->changes > 0 || interval > 3600 * SECOND ||
+    if (speaker->rounds == 0 || burst->changes > 0 || interval > LONGEST_PERIOD ||
         speaker->round_start < speaker->last_request + START_UP_TIME)
         return;
     speaker->intervals[speaker->interval_count++ % PERIOD_SAMPLES] = interval;
@@ -87,32 +89,46 @@ static void infer_period(struct vector *vector, struct speaker *speaker)
     }
 }
 
-/* Looks at what the round said of the routes that go out of this very interface, and no other. */
-static void infer_horizon(const struct vector *vector, struct speaker *speaker)
+/* Whether the route to one of a neighbour's own destinations has long gone out of this link alone.
+ */
+static bool routed_only_here(const struct column *column, destination_id to)
+{
+    const struct speaker *speaker = column->receiver;
+    const struct row *row = station_row(speaker->station, to);
+    if (row->source != FROM_TABLE || row->connected || row->least == UNREACHABLE ||
+        column_cost(column, to) != row->least ||
+        row->changed > speaker->burst.start - REACTION_TIME)
+        return false;
+    for (size_t i = 0; i < speaker->station->columns->len; i++) {
+        const struct column *other = speaker->station->columns->pdata[i];
+        if (other->receiver != speaker && column_cost(other, to) == row->least)
+            return false;
+    }
+    return true;
+}
+
+static void infer_horizon(struct speaker *speaker)
 {
     size_t votes[HORIZON_POISON + 1] = {0};
     for (size_t i = 0; i < speaker->incoming->len; i++) {
         const struct column *column = speaker->incoming->pdata[i];
-        for (size_t j = 0; j < column->sender->own->len; j++) {
+        for (size_t j = 0; j < MIN(column->sender->own->len, HORIZON_VOTES); j++) {
             destination_id to = g_array_index(column->sender->own, destination_id, j);
             const struct offer *said = offers_find(&speaker->said, to);
-            const struct row *row = station_row(speaker->station, to);
-            if (!column_in_use(column, to) || row->changed > speaker->burst.start - REACTION_TIME ||
-                (destination_is_network(vector_destination(vector, to)) &&
-                 to == column->sender->subnet_id))
+            if (!routed_only_here(column, to))
                 continue;
-            if (!said || said->heard < speaker->burst.start)
-                votes[HORIZON_SPLIT]++;
-            else
+            if (!said)
+                votes[HORIZON_SPLIT] += column_in_use(column, to);
+            else if (said->state == OFFER_HELD)
                 votes[said->metric == UNREACHABLE ? HORIZON_POISON : HORIZON_NONE]++;
         }
     }
-    /* A route may also be advertised because it has an equal path elsewhere, so hiding wins. */
-    if (votes[HORIZON_POISON] > 0)
+    /* A route may also be advertised because it has an equal path unseen, so hiding wins. */
+    if (votes[HORIZON_POISON] > votes[HORIZON_SPLIT])
         speaker->horizon = HORIZON_POISON;
-    else if (votes[HORIZON_SPLIT] > 0 && speaker->horizon != HORIZON_POISON)
+    else if (votes[HORIZON_SPLIT] > 0)
         speaker->horizon = HORIZON_SPLIT;
-    else if (votes[HORIZON_NONE] > 0 && votes[HORIZON_SPLIT] == 0)
+    else if (votes[HORIZON_NONE] > 0)
         speaker->horizon = HORIZON_NONE;
 }
 
@@ -189,7 +205,7 @@ static void infer_from_round(struct vector *vector, struct speaker *speaker)
     for (size_t i = 0; i < speaker->outgoing->len; i++)
         sweep_column(vector, speaker->outgoing->pdata[i], speaker->burst.start);
     infer_period(vector, speaker);
-    infer_horizon(vector, speaker);
+    infer_horizon(speaker);
     identity_review(vector, speaker);
     costs_infer(vector, speaker->station);
 }

@@ -6,6 +6,7 @@
 #include "analyzer/vector/answers.h"
 #include "analyzer/vector/claims.h"
 #include "analyzer/vector/episodes.h"
+#include "analyzer/vector/network.h"
 #include "analyzer/vector/table.h"
 #include "analyzer/vector/timers.h"
 #include "wire/base/text.h"
@@ -44,15 +45,23 @@ static bool owes_news(const struct vector *vector, const struct speaker *speaker
 
 static destination_id find_owed_news(const struct vector *vector, const struct speaker *speaker)
 {
-    bool listened_to = false;
-    for (size_t i = 0; i < speaker->outgoing->len; i++)
-        listened_to |= ((const struct column *)speaker->outgoing->pdata[i])->up;
-    if (!listened_to || speaker_overdue(vector, speaker))
+    if (!speaker_is_heard(vector, speaker))
         return NO_DESTINATION;
     for (destination_id to = 0; to < speaker->station->width; to++)
         if (owes_news(vector, speaker, to))
             return to;
     return NO_DESTINATION;
+}
+
+bool vector_owes_news(struct model *model, router_index router, const struct destination *to)
+{
+    const struct vector *vector = vector_of(model);
+    const GPtrArray *speakers = vector_station(vector, router)->speakers;
+    for (size_t i = 0; i < speakers->len; i++)
+        if (speaker_is_heard(vector, speakers->pdata[i]) &&
+            owes_news(vector, speakers->pdata[i], vector_find_destination(vector, to)))
+            return true;
+    return false;
 }
 
 /* A route in use whose neighbour has missed two turns to repeat it. */
@@ -205,8 +214,7 @@ static const char *what_is_missing(const struct vector *vector)
         bool has_round =
             speaker->rounds > 0 || (speaker->burst.start != NEVER && speaker->burst.whole);
         bool expected = speaker->reachable > 0 || vector->adapter->explicit;
-        if (!has_round && expected && speaker->outgoing->len > 0 &&
-            !speaker_overdue(vector, speaker))
+        if (!has_round && expected && speaker_is_heard(vector, speaker))
             return "The capture is too short to show each router's whole vector for certain. "
                    "Capture for two update periods.";
     }

@@ -16,7 +16,8 @@ typedef int64_t nanos_t;
 
 static inline double nanos_seconds(nanos_t nanos)
 {
-    return (double)(nanos / SECOND) + (double)(nanos % SECOND) / (double)SECOND;
+    int64_t whole = nanos / SECOND;
+    return (double)whole + (double)(nanos % SECOND) / (double)SECOND;
 }
 
 /* Reads decimal seconds such as "12.5" or "-0.25" exactly, up to LATEST_TIME either way. */

@@ -40,7 +40,7 @@
 /** @typedef {{start: number | null, end: number | null, protocol: string}} Span In epoch seconds. */
 /**
  * @typedef {Span & {kind: string, severity: string, routers: string[], destinations: string[],
- *   message: string, effects: string[], advice: string, frames: {file: string, number: number}[]}} Finding
+ *   effect_of: string | null, message: string, effects: string[], advice: string, frames: {file: string, number: number}[]}} Finding
  */
 /** @typedef {Span & {cause: string}} Episode */
 /**

@@ -38,7 +38,9 @@ function omissions({ data, routers, detailed, times }) {
 /** @type {(networks: Network[], show: (finding: Finding) => void) => void} */
 function drawSummary(networks, show) {
   const sign = { converged: "✓", "not-converged": "✗" }[REPORT.verdict] ?? "?";
-  const errors = REPORT.findings.filter((finding) => finding.severity === "error").length;
+  const errors = REPORT.findings.filter(
+    (finding) => finding.severity === "error" && !finding.effect_of,
+  ).length;
   const verdict = REPORT.verdict.replace("-", " ").toUpperCase();
   const faulty = errors > 0 && REPORT.verdict !== "not-converged";
   fill(byId("verdict"), { class: faulty ? "error" : REPORT.verdict }, [
@@ -55,7 +57,10 @@ function drawSummary(networks, show) {
     files,
   ].join(" · ");
 
-  const findings = REPORT.findings.map((finding, i) => {
+  const causesFirst = [...REPORT.findings].sort((a, b) =>
+    a.severity === b.severity ? Number(!!a.effect_of) - Number(!!b.effect_of) : 0,
+  );
+  const findings = causesFirst.map((finding, i) => {
     const [headline, ...lines] = finding.message.split("\n");
     const more = [
       ...lines,

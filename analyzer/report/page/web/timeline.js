@@ -63,6 +63,7 @@ class Timeline {
     const episodes = view.network.episodes.slice(-MAX_LISTED_EPISODES);
     refill(byId("episodes"), [
       html("option", { value: "" }, [`Whole capture, ${counted(view.network.episodes.length, "episode")}`]),
+      html("option", { value: "zoomed", hidden: "" }, ["Zoomed in"]),
       ...episodes.map((episode, i) => {
         const [start, end] = view.network.extent(episode);
         const took = episode.end === null ? "still open" : `took ${Number((end - start).toFixed(3))} s`;
@@ -185,6 +186,7 @@ class Timeline {
     });
     field("time").value = String(Number(time.toFixed(6)));
     if (from === 0 && to === network.duration) field("episodes").value = "";
+    else if (!field("episodes").value) field("episodes").value = "zoomed";
 
     let told = moment;
     while (told >= 0 && !network.data.pool[network.data.moments[told][1]]) told--;

@@ -31,7 +31,7 @@ struct sender {
     struct segment segment; /* With the tap's place for its number. */
     struct address address;
     uint8_t mac[MAC_SIZE];
-    uint8_t protocol;
+    uint8_t direction; /* Tells its own capture from its neighbour's. */
 };
 
 struct links {
@@ -140,7 +140,7 @@ static void follow_sender(struct links *links, const struct packet *packet)
     const struct tap *tap = tap_of(links, packet->link);
     struct sender sender = {member_at(links, packet->link)->segment, packet->source};
     sender.segment.tap = tap->place;
-    sender.protocol = packet->protocol;
+    sender.direction = packet->sightings->direction;
     memcpy(sender.mac, packet->source_mac, MAC_SIZE);
     uint32_t number = links->senders.count < MAX_SENDERS ? keyset_add(&links->senders, &sender)
                                                          : keyset_find(&links->senders, &sender);

@@ -280,6 +280,15 @@ static void hundreds_of_ring_files_in_any_order_are_one_link(void)
     expect(frames, G_N_ELEMENTS(frames), NULL, expected->str, NULL);
 }
 
+/* The link has failed, so no copy can tie the sender's second file to the receiver's. */
+static void a_ring_carries_on_beside_the_neighbours_capture(void)
+{
+    expect(SCENE({0, RIP_UPDATE, 1, .direction = DIRECTION_IN}, {60 * SECOND, NOT_ROUTING},
+                 {MS, RIP_UPDATE, 1, .file = 1, .direction = DIRECTION_OUT},
+                 {30 * SECOND, RIP_UPDATE, 1, .file = 2, .direction = DIRECTION_OUT}),
+           NULL, "0a2 30000a", NULL);
+}
+
 static void a_missing_ring_file_is_pointed_out(void)
 {
     expect(SCENE({0, .router = 1}, {300 * SECOND, .router = 1, .file = 1}), NULL, "0a 300000a",
@@ -418,6 +427,7 @@ UNIT_MAIN(TEST(interfaces_that_are_out_of_step_are_sorted),
           TEST(an_access_port_and_a_trunk_show_one_link),
           TEST(a_forwarded_packet_is_given_once_and_joins_no_links),
           TEST(hundreds_of_ring_files_in_any_order_are_one_link),
+          TEST(a_ring_carries_on_beside_the_neighbours_capture),
           TEST(a_missing_ring_file_is_pointed_out),
           TEST(a_clock_offset_is_estimated_without_the_links_delay),
           TEST(a_given_offset_overrides_the_estimate),

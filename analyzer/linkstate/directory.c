@@ -1,10 +1,9 @@
 #include "analyzer/linkstate/area_graph.h"
 #include "analyzer/linkstate/state.h"
 
-struct node_key {
+struct lan_key {
     router_id id;
-    uint32_t number;
-    uint32_t is_lan;
+    uint64_t number;
 };
 
 /* A struct destination with its padding spelt out. */
@@ -32,8 +31,8 @@ void directory_init(struct linkstate *state)
     state->speakers = g_array_new(FALSE, FALSE, sizeof(struct speaker));
     state->named_ids = g_hash_table_new(NULL, NULL);
     state->witnesses = g_array_new(FALSE, FALSE, sizeof(router_index));
-    keyset_init(&state->node_keys, sizeof(struct node_key));
-    state->nodes = g_array_new(FALSE, FALSE, sizeof(struct node));
+    keyset_init(&state->lans, sizeof(struct lan_key));
+    state->lan_names = g_ptr_array_new();
     keyset_init(&state->area_numbers, sizeof(uint64_t));
     state->areas = g_ptr_array_new_with_free_func(free_area);
     keyset_init(&state->destinations, sizeof(struct destination_key));
@@ -54,8 +53,8 @@ void directory_release(struct linkstate *state)
     g_array_unref(state->speakers);
     g_hash_table_unref(state->named_ids);
     g_array_unref(state->witnesses);
-    keyset_release(&state->node_keys);
-    g_array_unref(state->nodes);
+    keyset_release(&state->lans);
+    g_ptr_array_unref(state->lan_names);
     keyset_release(&state->area_numbers);
     g_ptr_array_unref(state->areas);
     keyset_release(&state->destinations);
@@ -72,16 +71,6 @@ void directory_charge(struct linkstate *state, ptrdiff_t bytes)
 
 /* Routers and nodes. */
 
-static node_index add_node(struct linkstate *state, const struct node_key *key, router_index router)
-{
-    node_index node = keyset_add(&state->node_keys, key);
-    if (node == state->nodes->len)
-        g_array_append_vals(state->nodes, &(struct node){.router = router}, 1);
-    if (node == MAX_NODES)
-        model_refuse(&state->model, "routers and LANs", MAX_NODES);
-    return node;
-}
-
 static router_index add_router(struct linkstate *state, router_id id, const char *text)
 {
     router_index router = model_add_router(&state->model, text);
@@ -89,7 +78,6 @@ static router_index add_router(struct linkstate *state, router_id id, const char
     keyset_add(&state->router_ids, &id);
     struct speaker speaker = {
         .id = id,
-        .node = add_node(state, &(struct node_key){.id = id}, router),
         .witness = NO_WITNESS,
         .last_originated = LONG_AGO,
         .last_reboot = LONG_AGO,
@@ -125,11 +113,6 @@ router_id linkstate_router_id(const struct linkstate *state, router_index router
     return speaker_of(state, router)->id;
 }
 
-node_index linkstate_node_of(const struct linkstate *state, router_index router)
-{
-    return speaker_of(state, router)->node;
-}
-
 node_index linkstate_router_node(struct linkstate *state, router_id id)
 {
     return linkstate_node_of(state, linkstate_router(state, id));
@@ -137,25 +120,26 @@ node_index linkstate_router_node(struct linkstate *state, router_id id)
 
 node_index linkstate_lan_node(struct linkstate *state, router_id id, uint32_t number)
 {
-    return add_node(state, &(struct node_key){id, number, true}, NO_ROUTER);
-}
-
-router_index linkstate_node_router(const struct linkstate *state, node_index node)
-{
-    return g_array_index(state->nodes, struct node, node).router;
+    uint32_t lan = keyset_add(&state->lans, &(struct lan_key){id, number});
+    if (lan == state->lan_names->len)
+        g_ptr_array_add(state->lan_names, NULL);
+    if (lan == MAX_LANS)
+        model_refuse(&state->model, "LANs", MAX_LANS);
+    return 2 * lan + 1;
 }
 
 struct vertex linkstate_vertex(struct linkstate *state, node_index node)
 {
-    struct node *known = &g_array_index(state->nodes, struct node, node);
-    if (known->router != NO_ROUTER)
-        return (struct vertex){known->router, model_router(&state->model, known->router)->id};
-    if (!known->lan_name) {
-        const struct node_key *key = keyset_key(&state->node_keys, node);
-        struct label name = state->rules->lan_text(key->id, key->number);
-        known->lan_name = model_intern(&state->model, name.text);
+    router_index router = linkstate_node_router(state, node);
+    if (router != NO_ROUTER)
+        return (struct vertex){router, model_router(&state->model, router)->id};
+    void **name = &state->lan_names->pdata[node / 2];
+    if (!*name) {
+        const struct lan_key *key = keyset_key(&state->lans, node / 2);
+        *name =
+            (void *)model_intern(&state->model, state->rules->lan_text(key->id, key->number).text);
     }
-    return (struct vertex){NO_ROUTER, known->lan_name};
+    return (struct vertex){NO_ROUTER, *name};
 }
 
 /* Areas. */
@@ -249,8 +233,9 @@ bool linkstate_watches(const struct linkstate *state, router_index router, const
 
 uint32_t directory_add_destination(struct linkstate *state, struct destination to)
 {
-    uint32_t number =
-        keyset_add(&state->destinations, &(struct destination_key){to.name, to.prefix});
+    uint32_t number = directory_find_destination(state, to);
+    if (number == KEY_ABSENT)
+        number = keyset_add(&state->destinations, &(struct destination_key){to.name, to.prefix});
     if (number == MAX_DESTINATIONS)
         model_refuse(&state->model, "prefixes", MAX_DESTINATIONS);
     return number;
@@ -258,7 +243,8 @@ uint32_t directory_add_destination(struct linkstate *state, struct destination t
 
 uint32_t directory_find_destination(const struct linkstate *state, struct destination to)
 {
-    return keyset_find(&state->destinations, &(struct destination_key){to.name, to.prefix});
+    struct destination_key key = {to.name, to.prefix};
+    return keyset_find_sized(&state->destinations, &key, sizeof key);
 }
 
 struct destination linkstate_destination(const struct linkstate *state, uint32_t number)

@@ -69,9 +69,20 @@ const struct lsa_content *linkstate_content(struct linkstate *state,
 
 /* By a reach's number. */
 struct destination linkstate_destination(const struct linkstate *state, uint32_t number);
-node_index linkstate_node_of(const struct linkstate *state, router_index router);
+
+static inline node_index linkstate_node_of(const struct linkstate *state, router_index router)
+{
+    (void)state;
+    return 2 * router;
+}
+
 /* NO_ROUTER for a LAN. */
-router_index linkstate_node_router(const struct linkstate *state, node_index node);
+static inline router_index linkstate_node_router(const struct linkstate *state, node_index node)
+{
+    (void)state;
+    return node % 2 ? NO_ROUTER : node / 2;
+}
+
 struct vertex linkstate_vertex(struct linkstate *state, node_index node);
 /* Equal for routers that two-way links join in the area, by the newest instances. */
 uint32_t linkstate_part(struct linkstate *state, const struct area *area, router_index router);

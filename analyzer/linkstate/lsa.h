@@ -15,7 +15,7 @@ enum {
 /* An OSPF router ID, an IS-IS system ID, or what linkstate_named_id() gives. */
 typedef uint64_t router_id;
 
-/* A vertex of the graph: a router or a LAN. Numbered from 0, across areas. */
+/* A vertex of the graph, in whichever area: twice a router's index, or an odd number for a LAN. */
 typedef uint32_t node_index;
 #define NO_NODE UINT32_MAX
 

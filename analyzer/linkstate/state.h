@@ -26,7 +26,7 @@ enum {
     MAX_AREAS = 4000,
     MAX_PORTS = 200000,
     MAX_LSAS = 1000000,
-    MAX_NODES = 1000000,
+    MAX_LANS = 500000,
     MAX_DESTINATIONS = 1000000,
     /* Of LSAs, of hellos' neighbour lists, and of the evidence on who holds what. */
     MAX_STORED_MEGABYTES = 400,
@@ -50,7 +50,6 @@ struct member {
 /* What the link-state model adds to struct router. */
 struct speaker {
     router_id id;
-    node_index node;
     uint32_t witness; /* Its number among those that have a port; or NO_WITNESS. */
     struct member *members;
     struct port *ports;
@@ -59,11 +58,6 @@ struct speaker {
     nanos_t last_originated, last_reboot;
     nanos_t last_alone;        /* When a port last appeared, or lost its last neighbour. */
     struct lateness *lateness; /* Or NULL. */
-};
-
-struct node {
-    router_index router;
-    const char *lan_name; /* NULL until it is asked for. */
 };
 
 struct holding {
@@ -138,8 +132,8 @@ struct linkstate {
     GArray *speakers;
     GHashTable *named_ids;
     GArray *witnesses; /* router_index */
-    struct keyset node_keys;
-    GArray *nodes;
+    struct keyset lans;
+    GPtrArray *lan_names; /* Each NULL until it is asked for. */
     struct keyset area_numbers;
     GPtrArray *areas;
     struct keyset destinations;

@@ -45,7 +45,7 @@ def _common(kind, size):
     return bytes([0x83, size, 1, 0, kind, 1, 0, 0])
 
 
-def _fletcher(data, at):
+def fletcher(data, at):
     """RFC 905, annex B."""
     c0 = c1 = 0
     for byte in data:
@@ -57,7 +57,7 @@ def _fletcher(data, at):
 
 def lsp(router, *tlvs, level=2, sequence=1, fragment=0, lifetime=1200, flags=0):
     summed = bytearray(_system(router) + struct.pack("!BBIHB", 0, fragment, sequence, 0, flags | 3) + b"".join(tlvs))
-    summed[12:14] = _fletcher(summed, 12)
+    summed[12:14] = fletcher(summed, 12)
     return _common({1: 18, 2: 20}[level], 27) + struct.pack("!HH", 12 + len(summed), lifetime) + summed
 
 

@@ -122,7 +122,7 @@ static bool is_local(const struct stage *stage, const struct destination *to)
 {
     const struct role *role = stage->role;
     if (role->protocol == PROTOCOL_LSDV)
-        return false;
+        return role_find_loopback(role, to->prefix) != NOT_IN_ROLE;
     for (size_t i = 0; i < role->externals->len; i++)
         if (prefix_equal(g_array_index(role->externals, struct role_external, i).prefix,
                          to->prefix))

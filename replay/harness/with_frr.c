@@ -45,10 +45,12 @@ static void put_areas(GString *out, const struct role *role)
     for (size_t i = 0; i < role->areas->len; i++) {
         const struct role_area *area = &g_array_index(role->areas, struct role_area, i);
         struct label id = ipv4_text(area->id);
-        if (area->kind != ROLE_NORMAL)
-            put(out, " area %s %s%s\n area %s default-cost %u\n", id.text,
-                area->kind == ROLE_STUB ? "stub" : "nssa", area->no_summaries ? " no-summary" : "",
-                id.text, MAX(area->default_cost, 1));
+        if (area->kind == ROLE_NORMAL)
+            continue;
+        put(out, " area %s %s%s\n", id.text, area->kind == ROLE_STUB ? "stub" : "nssa",
+            area->no_summaries ? " no-summary" : "");
+        if (area->default_cost)
+            put(out, " area %s default-cost %u\n", id.text, area->default_cost);
     }
     for (size_t i = 0; i < role->ranges->len; i++) {
         const struct role_range *range = &g_array_index(role->ranges, struct role_range, i);

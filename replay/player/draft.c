@@ -2,8 +2,7 @@
 
 #include "wire/base/error.h"
 
-/* A hello may show a change a little before the record from which the analyzer dates it. */
-#define EPISODE_LEAD (500 * MILLISECOND)
+#define UNEXPLAINED "further changes"
 /* Routers that appear this early in a capture are part of the network's start-up. */
 #define BOOTING_TIME (20 * SECOND)
 
@@ -108,9 +107,17 @@ static bool is_idle(const struct role *role, const struct cue *cue, const bool *
            (cue->kind == CUE_DISTANCE && cue->value >= role->infinity);
 }
 
+/* A change that the analyzer dates a little later takes over the step that was begun for it. */
 static void add_step(struct script *script, size_t first_cue, nanos_t start, char *title)
 {
-    g_array_append_val(script->steps, ((struct step){title, start, first_cue}));
+    size_t count = script->steps->len;
+    struct step *last = count ? &g_array_index(script->steps, struct step, count - 1) : NULL;
+    if (last && strcmp(last->title, UNEXPLAINED) == 0 && start - last->start <= DRAFT_QUIET) {
+        g_free(last->title);
+        last->title = title;
+    } else {
+        g_array_append_val(script->steps, ((struct step){title, start, first_cue}));
+    }
 }
 
 static char *episode_title(const struct model *model, const struct episode *episode)
@@ -134,7 +141,7 @@ static void group_cues(struct script *script, const struct model *model)
             links_up[cue->index] = cue->up;
         if (is_idle(&script->role, cue, links_up))
             continue;
-        const struct episode *episode = episode_at(&episodes, cue->time + EPISODE_LEAD);
+        const struct episode *episode = episode_at(&episodes, cue->time);
         bool after_a_pause = cue->time - last > DRAFT_QUIET;
         bool within = episode && cue->time - DRAFT_QUIET <= episode->end;
         bool booting = within && episode->cause.kind == EVENT_ROUTER_UP &&
@@ -143,7 +150,7 @@ static void group_cues(struct script *script, const struct model *model)
         if (!starting_up && within && episode != current)
             add_step(script, i, cue->time, episode_title(model, episode));
         else if (!starting_up && !within && after_a_pause && !is_aftermath(cue))
-            add_step(script, i, cue->time, g_strdup("further changes"));
+            add_step(script, i, cue->time, g_strdup(UNEXPLAINED));
 
         if (within)
             current = episode;

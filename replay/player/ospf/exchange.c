@@ -86,23 +86,26 @@ void ospf_set_state(struct ospf_network *network, uint32_t neighbour, enum adjac
     }
 }
 
-static bool is_wanted(const struct ospf_network *network, uint32_t area,
+static uint32_t area_of(const struct ospf_network *network, uint32_t neighbour)
+{
+    return role_interface(network->role, role_neighbour(network->role, neighbour)->interface)->area;
+}
+
+static bool is_wanted(const struct ospf_network *network, uint32_t neighbour,
                       const struct ospf_lsa_header *header)
 {
     /* Only the router's own LSAs can be news. A flush is flooded, and need not be asked for. */
     if (header->origin != network->role->id || !ospf_is_played(header->type) ||
         header->age >= OSPF_MAX_AGE)
         return false;
-    const struct entry *entry = ospf_database_find(&network->database, ospf_key_of(area, header));
-    if (!entry)
+    const struct entry *entry =
+        ospf_database_find(&network->database, ospf_key_of(area_of(network, neighbour), header));
+    /* One that was flushed before this exchange counts as forgotten. */
+    if (!entry || (ospf_is_flush(&entry->lsa) &&
+                   entry->installed < network->adjacencies[neighbour].exchange_began))
         return true;
     struct ospf_lsa_header held = entry_header(entry, network->stage->now);
     return ospf_lsa_compare(header, &held) > 0;
-}
-
-static uint32_t area_of(const struct ospf_network *network, uint32_t neighbour)
-{
-    return role_interface(network->role, role_neighbour(network->role, neighbour)->interface)->area;
 }
 
 static void take_description(struct ospf_network *network, uint32_t neighbour,
@@ -113,7 +116,7 @@ static void take_description(struct ospf_network *network, uint32_t neighbour,
     struct ospf_lsa_header header;
     for (struct cursor in = description->headers; ospf_take_lsa_header(&in, 2, &header);) {
         ospf_note_held(network, area, &header);
-        if (is_wanted(network, area, &header) && adjacency->requests->len < MAX_REQUESTS)
+        if (is_wanted(network, neighbour, &header) && adjacency->requests->len < MAX_REQUESTS)
             g_array_append_val(adjacency->requests, header);
     }
     adjacency->last = *description;
@@ -142,6 +145,7 @@ static bool negotiate(struct ospf_network *network, uint32_t neighbour,
         return false;
     adjacency->master = !router_leads;
     adjacency->more_to_describe = true;
+    adjacency->exchange_began = network->stage->now;
     ospf_set_state(network, neighbour, ADJACENCY_EXCHANGE);
     return true;
 }
@@ -186,7 +190,7 @@ static void drop_answered(struct ospf_network *network, uint32_t neighbour)
     size_t kept = 0;
     size_t under_way = 0;
     for (size_t i = 0; i < adjacency->requests->len; i++) {
-        if (!is_wanted(network, area_of(network, neighbour), &requests[i]))
+        if (!is_wanted(network, neighbour, &requests[i]))
             continue;
         under_way += i < adjacency->requests_sent;
         requests[kept++] = requests[i];

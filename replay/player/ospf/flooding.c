@@ -34,6 +34,12 @@ static struct entry *install(struct ospf_network *network, uint32_t area, GBytes
     return entry;
 }
 
+/* The flush of an LSA that nobody holds need not be flooded. */
+static void excuse_everywhere(const struct ospf_network *network, struct entry *entry)
+{
+    memset(entry->owed, 0, network->role->interfaces->len * sizeof *entry->owed);
+}
+
 /* What an originator does when the network holds an instance as new as its own (section 13.4). */
 static GBytes *renumbered(const struct ospf_lsa *lsa, uint32_t after, uint16_t age)
 {
@@ -52,7 +58,7 @@ static void announce(struct ospf_network *network, uint32_t area, GBytes *bytes,
     entry->first_age = OSPF_MAX_AGE;
     if (ospf_is_flush(&entry->lsa) && !entry->sent_at) {
         entry->delivery = ENTRY_HELD;
-        memset(entry->owed, 0, network->role->interfaces->len * sizeof *entry->owed);
+        excuse_everywhere(network, entry);
     }
 }
 
@@ -166,23 +172,34 @@ void ospf_hear_request(struct ospf_network *network, uint32_t neighbour,
     send_batch(network, &batch);
 }
 
+static bool is_new_own(const struct ospf_network *network, const struct ospf_lsa *lsa,
+                       const struct entry *entry)
+{
+    const struct stage *stage = network->stage;
+    if (!entry)
+        return network->database.entries->len < stage->script->cues->len + MAX_OWN_LSAS;
+    /* A flushed LSA is forgotten, so its next life may start at any sequence number. */
+    bool reborn = ospf_is_flush(&entry->lsa) && !ospf_is_flush(lsa) &&
+                  stage->now - entry->installed > ARRIVAL_PAUSE;
+    return reborn || ospf_lsa_compare(&lsa->header, &entry->lsa.header) > 0;
+}
+
 static void hear_own_lsa(struct ospf_network *network, uint32_t interface,
                          const struct ospf_lsa *lsa, struct entry *entry)
 {
-    /* A flushed LSA is forgotten, so its next life may start at any sequence number. */
-    bool is_new = entry
-                      ? ospf_lsa_compare(&lsa->header, &entry->lsa.header) > 0 ||
-                            (ospf_is_flush(&entry->lsa) && !ospf_is_flush(lsa) &&
-                             network->stage->now - entry->installed > ARRIVAL_PAUSE)
-                      : !ospf_is_flush(lsa) && network->database.entries->len <
-                                                   network->stage->script->cues->len + MAX_OWN_LSAS;
-    if (is_new) {
+    if (is_new_own(network, lsa, entry)) {
+        bool was_live = entry && !ospf_is_flush(&entry->lsa);
         entry = install(network, role_interface(network->role, interface)->area,
                         g_bytes_new(lsa->bytes, lsa->header.length));
         entry->delivery = ENTRY_HELD;
+        if (ospf_is_flush(lsa) && !was_live)
+            excuse_everywhere(network, entry);
     }
-    if (entry && ospf_lsa_compare(&lsa->header, &entry->lsa.header) == 0)
-        entry->owed[interface] = false;
+    if (!entry || ospf_lsa_compare(&lsa->header, &entry->lsa.header) != 0)
+        return;
+    entry->owed[interface] = false;
+    if (ospf_is_flush(lsa)) /* This may be the answer to a request, which it must end. */
+        entry->installed = network->stage->now;
 }
 
 static void hear_reflooded_lsa(struct ospf_network *network, uint32_t interface,

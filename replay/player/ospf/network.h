@@ -26,6 +26,7 @@ struct adjacency {
     nanos_t dead_at, hello_due, retransmit_due;
     GByteArray *last_hello;
 
+    nanos_t exchange_began;
     bool master;
     uint32_t sequence;
     GByteArray *last_description;

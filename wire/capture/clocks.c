@@ -224,13 +224,14 @@ static void spread_offsets(struct input *inputs, const GArray *pairs, bool *sett
 /* The first file keeps its clock, and so does the first of each group that has no tie to others. */
 static void settle_clocks(struct input *inputs, uint32_t count, const GArray *pairs)
 {
-    g_autofree bool *settled = g_new0(bool, count);
+    bool *settled = g_new0(bool, count);
     for (uint32_t file = 0; file < count; file++)
         settled[file] = inputs[file].offset_origin == OFFSET_GIVEN;
     for (uint32_t file = 0; file < count; file++) {
         settled[file] = true;
         spread_offsets(inputs, pairs, settled);
     }
+    g_free(settled);
 }
 
 void clocks_survey(struct input *inputs, uint32_t count)
@@ -238,7 +239,7 @@ void clocks_survey(struct input *inputs, uint32_t count)
     uint64_t seed[2];
     hash_seed(seed);
     g_autoptr(GArray) samples = g_array_new(false, false, sizeof(struct sample));
-    g_autofree struct span *spans = g_new0(struct span, count);
+    struct span *spans = g_new0(struct span, count);
     for (uint32_t file = 0; file < count; file++)
         if (inputs[file].rereadable)
             spans[file] = sample_file(&inputs[file], count, seed, samples);
@@ -249,4 +250,5 @@ void clocks_survey(struct input *inputs, uint32_t count)
     for (uint32_t file = 0; file < count; file++)
         if (inputs[file].rereadable && spans[file].first != NEVER)
             inputs[file].start = input_time(&inputs[file], spans[file].first);
+    g_free(spans);
 }

@@ -162,6 +162,7 @@ struct held *queue_first(struct queue *queue)
 {
     while (queue->count > 0) {
         struct held *held = queue->heap[0].held;
+        /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): one that was freed has left the heap. */
         if (!held->absorbed)
             return held;
         heap_remove_first(queue);

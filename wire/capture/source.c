@@ -153,12 +153,13 @@ static bool wait_for_more(const struct source *source)
     for (struct input *input = source->inputs; input < source->inputs + source->count; input++)
         if (has_turn(source, input) && !input->waiting)
             return false;
-    g_autofree struct pollfd *wanted = g_new(struct pollfd, source->count);
+    struct pollfd *wanted = g_new(struct pollfd, source->count);
     nfds_t count = 0;
     for (struct input *input = source->inputs; input < source->inputs + source->count; input++)
         if (has_turn(source, input))
             wanted[count++] = (struct pollfd){.fd = input->reader->descriptor, .events = POLLIN};
     poll(wanted, count, IDLE_MILLISECONDS);
+    g_free(wanted);
     return true;
 }
 

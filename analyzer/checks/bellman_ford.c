@@ -126,7 +126,7 @@ static bool table_is_fresh(const struct vector *vector, const struct dispute *di
         const struct offer *cell = offers_find(&column->cells, dispute->to);
         nanos_t since = dispute->start + speaker_period(vector, column->sender) / 2;
         if (dispute->claim > dispute->expected
-                ? column->sender == dispute->via &&
+                ? column->sender == dispute->via && column->receiver == dispute->link &&
                       (cell->heard < since || speaker_overdue(vector, column->receiver))
                 : column->up && column->sender->reachable > 0 &&
                       (column->round_heard < since ||

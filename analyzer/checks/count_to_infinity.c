@@ -44,7 +44,7 @@ struct climb {
     GArray *members; /* router_index */
     struct step first_steps[STEPS_SHOWN], last_step;
     cost_t last_word; /* Of any member. */
-    uint32_t rises, most_laps, shortest_lap;
+    uint32_t steps, rises, most_laps, shortest_lap;
     bool unseen; /* The loop runs through links that are not captured. */
     struct frame_list frames;
 };
@@ -169,10 +169,14 @@ static void count_rise(struct climb *climb, struct climber *climber, const struc
     if (climb->rises == 0)
         climb->start = rise->time;
     climb->last_rise = climb->end = rise->time;
-    climb->last_step = (struct step){rise->router, rise->new_cost};
     climb->last_word = rise->new_cost;
-    if (climb->rises < STEPS_SHOWN)
-        climb->first_steps[climb->rises] = climb->last_step;
+    /* Several loops may count at once; each new height is shown once. */
+    if (rise->new_cost > climb->last_step.cost) {
+        climb->last_step = (struct step){rise->router, rise->new_cost};
+        if (climb->steps < STEPS_SHOWN)
+            climb->first_steps[climb->steps] = climb->last_step;
+        climb->steps++;
+    }
     climb->rises++;
     climber->laps++;
     climb->most_laps = MAX(climb->most_laps, climber->laps);
@@ -259,16 +263,16 @@ static void show_climb(struct finding *finding, const struct climb *climb)
 {
     const struct model *model = finding->model;
     g_autoptr(GString) steps = g_string_new(NULL);
-    for (size_t i = 0; i < MIN(climb->rises, STEPS_SHOWN); i++)
+    for (size_t i = 0; i < MIN(climb->steps, STEPS_SHOWN); i++)
         g_string_append_printf(steps, "%s%s (%s)", i ? ", " : "",
                                cost_text(climb->first_steps[i].cost).text,
                                router_label(model, climb->first_steps[i].router));
-    if (climb->rises > STEPS_SHOWN)
-        g_string_append_printf(steps, ",%s %s (%s)", climb->rises > STEPS_SHOWN + 1 ? " ...," : "",
+    if (climb->steps > STEPS_SHOWN)
+        g_string_append_printf(steps, ",%s %s (%s)", climb->steps > STEPS_SHOWN + 1 ? " ...," : "",
                                cost_text(climb->last_step.cost).text,
                                router_label(model, climb->last_step.router));
-    finding_say(finding, "The advertised cost to %s rose %u times: %s.",
-                destination_text(&climb->to).text, climb->rises, steps->str);
+    finding_say(finding, "The advertised cost to %s went %s.", destination_text(&climb->to).text,
+                steps->str);
 
     if (finding->severity != SEVERITY_ERROR)
         finding_say(finding, "It stopped at %s.", cost_text(climb->last_word).text);

@@ -65,15 +65,30 @@ static void keep_offered(struct model *model, GArray *destinations, struct topol
     g_array_set_size(destinations, kept);
 }
 
-/* An error that explains it: a member that is behind, or that is counting. */
-static struct finding *lasting_cause(const struct model *model,
-                                     const struct trouble_history *history)
+static bool names_destination(const struct finding *finding, const struct destination *to)
+{
+    for (size_t i = 0; i < finding->destinations->len; i++)
+        if (destination_compare(&g_array_index(finding->destinations, struct destination, i), to) ==
+            0)
+            return true;
+    return false;
+}
+
+/* What explains it: a member that is behind, or that counts to infinity meanwhile. Or NULL. */
+static struct finding *find_cause(const struct model *model, const struct trouble_history *history)
 {
     const char *kind = is_link_state(model) ? "lsdb-divergence" : "count-to-infinity";
-    for (size_t i = 0; i < history->members->len; i++) {
-        struct finding *cause = cause_of_kind(model, kind, member(history, i));
-        if (cause && cause->severity == SEVERITY_ERROR)
-            return cause;
+    for (size_t i = 0; i < MIN(model->findings->len, MAX_CAUSES); i++) {
+        struct finding *cause = model->findings->pdata[i];
+        if (strcmp(cause->kind, kind) != 0 || cause->start > history->end ||
+            cause->end < history->start || (history->open_since != NEVER && cause->end != NEVER) ||
+            (!is_link_state(model) &&
+             !names_destination(cause,
+                                &g_array_index(history->destinations, struct destination, 0))))
+            continue;
+        for (size_t j = 0; j < history->members->len; j++)
+            if (finding_names_router(cause, member(history, j)))
+                return cause;
     }
     return NULL;
 }
@@ -83,7 +98,9 @@ static enum severity severity_of(const struct watch *watch, const struct trouble
 {
     const struct model *model = watch->model;
     bool open = history->open_since != NEVER;
-    if (open && (lasting_cause(model, history) || model->now - history->open_since > patience))
+    const struct finding *cause = open ? find_cause(model, history) : NULL;
+    if (open && ((cause && cause->severity == SEVERITY_ERROR) ||
+                 model->now - history->open_since > patience))
         return SEVERITY_ERROR;
     return history->longest > watch->brief ? SEVERITY_WARNING : SEVERITY_NOTE;
 }
@@ -179,7 +196,7 @@ static void add_finding(struct model *model, const struct trouble_history *histo
                         enum severity severity, size_t first)
 {
     bool loop = history->kind == TROUBLE_LOOP;
-    struct finding *cause = severity == SEVERITY_ERROR ? lasting_cause(model, history) : NULL;
+    struct finding *cause = history->kind == TROUBLE_SILENCE ? NULL : find_cause(model, history);
     struct finding *finding = finding_new(model, loop ? "routing-loop" : "black-hole", severity);
     finding->start = history->start;
     finding->end = history->open_since == NEVER ? history->end : NEVER;
@@ -199,8 +216,7 @@ static void add_finding(struct model *model, const struct trouble_history *histo
     if (known)
         merge_into(model, known, finding);
     else if (cause)
-        finding_add_effect(cause, "%s: %.*s", finding->kind,
-                           (int)strcspn(finding->message->str, "\n"), finding->message->str);
+        finding_trace(finding, cause);
     else if (!loop)
         cause_absorb(model, cause_between(model, member(history, 0), member(history, 1)), finding);
 }

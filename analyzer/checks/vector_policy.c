@@ -61,14 +61,30 @@ static void add_to_note(struct vector *vector, struct finding **note, const char
     finding_add_destination(*note, *vector_destination(vector, to));
 }
 
-static void note_withheld(struct vector *vector, const struct speaker *speaker)
+/* A summary is sent one way only, and is not filtered for that. */
+static void mark_summaries(const struct vector *vector, const struct speaker *speaker,
+                           bool *summaries)
+{
+    for (destination_id to = 0; to < speaker->station->width; to++) {
+        destination_id summary =
+            speaker_withholds(vector, speaker, to)
+                ? find_summary(vector, speaker, *vector_destination(vector, to))
+                : NO_DESTINATION;
+        if (summary != NO_DESTINATION)
+            summaries[summary] = true;
+    }
+}
+
+static void note_withheld(struct vector *vector, const struct speaker *speaker,
+                          const bool *summaries)
 {
     struct finding *filtered = NULL;
     struct finding *summarised = NULL;
     destination_id example = NO_DESTINATION;
     bool all_advertised = true;
     for (destination_id to = 0; to < speaker->station->width; to++) {
-        if (!speaker_withholds(vector, speaker, to) || vector_destination(vector, to)->name)
+        if (!speaker_withholds(vector, speaker, to) || vector_destination(vector, to)->name ||
+            summaries[to])
             continue;
         destination_id summary = find_summary(vector, speaker, *vector_destination(vector, to));
         example = MIN(example, summary);
@@ -129,9 +145,12 @@ static void report(void *state, struct model *model)
         return;
     for (enum horizon horizon = HORIZON_NONE; horizon <= HORIZON_POISON; horizon++)
         note_horizon(vector, horizon);
+    g_autofree bool *summaries = g_new0(bool, vector->destinations->len);
+    for (size_t i = 0; i < vector->speakers->len; i++)
+        mark_summaries(vector, vector->speakers->pdata[i], summaries);
     for (size_t i = 0; i < vector->speakers->len && model->findings->len < MAX_CAUSES; i++) {
         const struct speaker *speaker = vector->speakers->pdata[i];
-        note_withheld(vector, speaker);
+        note_withheld(vector, speaker, summaries);
         for (size_t j = 0; j < speaker->incoming->len; j++)
             note_declined(vector, speaker->incoming->pdata[j]);
     }

@@ -44,7 +44,12 @@ void vector_hear_speaker(struct vector *vector, struct speaker *speaker,
     speaker->link_mixed = packet->link_mixed;
     speaker->frame = packet->frame;
     speaker->sighting_count = packet->sighting_count;
-    speaker->own_file = learn_files(vector, packet);
+    uint32_t own_file = learn_files(vector, packet);
+    /* The next file of a ring was captured in the same way. */
+    if (own_file != NO_FILE && speaker->own_file != NO_FILE &&
+        file_role(vector, speaker->own_file)->receives)
+        file_role(vector, own_file)->receives = true;
+    speaker->own_file = own_file;
     memcpy(speaker->mac, packet->source_mac, sizeof speaker->mac);
     speaker->last_sent = packet->time;
     speaker->silent = false;

@@ -8,6 +8,21 @@
 /* One process sends on all its interfaces within this time. */
 #define SAME_BREATH (5 * MILLISECOND)
 
+enum {
+    /* A wider prefix round an interface's address may be a summary. */
+    SHORTEST_SURE_SUBNET = 24,
+};
+
+/* What the other says of the speaker's subnet, if that is that it lies further off; else NULL. */
+static const struct offer *subnet_far_from(const struct vector *vector,
+                                           const struct speaker *speaker,
+                                           const struct speaker *other)
+{
+    const struct offer *said = offers_find(&other->said, speaker->subnet_id);
+    bool far = offer_metric(said) != UNREACHABLE && said->metric != vector->adapter->own_metric;
+    return far && !speaker->down && speaker->subnet.length >= SHORTEST_SURE_SUBNET ? said : NULL;
+}
+
 /* One speaker's own destinations, by what another says of them. */
 struct contrast {
     size_t shared, shared_hosts;
@@ -20,7 +35,7 @@ struct contrast {
 static struct contrast contrast(const struct vector *vector, const struct speaker *speaker,
                                 const struct speaker *other)
 {
-    struct contrast result = {0};
+    struct contrast result = {.conflict = subnet_far_from(vector, speaker, other) != NULL};
     for (size_t i = 0; i < speaker->own->len && !result.conflict; i++) {
         destination_id to = g_array_index(speaker->own, destination_id, i);
         const struct prefix *prefix = &vector_destination(vector, to)->prefix;
@@ -109,6 +124,10 @@ enum likeness speakers_likeness(const struct vector *vector, const struct speake
 bool speaker_contradicted(const struct vector *vector, const struct speaker *a,
                           const struct speaker *b)
 {
+    const struct offer *subnet = subnet_far_from(vector, a, b);
+    if (subnet && a->rounds > 0 && subnet->changed + REACTION_TIME < a->round_start &&
+        subnet->heard > a->round_start)
+        return true;
     for (size_t i = 0; i < a->own->len; i++) {
         destination_id to = g_array_index(a->own, destination_id, i);
         const struct offer *mine = offers_find(&a->said, to);

@@ -89,15 +89,6 @@ static bool hear_each_other(const struct speaker *a, const struct speaker *b)
            (!a->link_mixed && a->rounds > 0 && b->rounds > 0);
 }
 
-static void meet_neighbours(struct vector *vector, struct speaker *speaker)
-{
-    const GPtrArray *segment = speaker_segment(vector, speaker);
-    for (size_t i = 0; i < segment->len; i++)
-        if (segment->pdata[i] != speaker)
-            speakers_set_adjacent(vector, speaker, segment->pdata[i],
-                                  hear_each_other(speaker, segment->pdata[i]));
-}
-
 /* Its subnet is the longest advertised prefix that holds its address. True if that is new. */
 static bool find_subnet(struct vector *vector, struct speaker *speaker)
 {
@@ -120,6 +111,20 @@ static bool find_subnet(struct vector *vector, struct speaker *speaker)
         return true;
     }
     return false;
+}
+
+static void meet_neighbours(struct vector *vector, struct speaker *speaker)
+{
+    const GPtrArray *segment = speaker_segment(vector, speaker);
+    for (size_t i = 0; i < segment->len; i++) {
+        struct speaker *other = segment->pdata[i];
+        if (other == speaker)
+            continue;
+        if (speaker->subnet_id != NO_DESTINATION && other->subnet_id == NO_DESTINATION &&
+            in_known_subnet(speaker, other))
+            find_subnet(vector, other);
+        speakers_set_adjacent(vector, speaker, other, hear_each_other(speaker, other));
+    }
 }
 
 static struct speaker *add_speaker(struct rip_state *state, struct vector *vector,
@@ -336,7 +341,9 @@ static void hear(void *context, struct vector *vector, const struct packet *pack
     } else {
         identity_hear(vector, speaker, 0, false);
     }
-    if (find_subnet(vector, speaker) || moved || (speaker->rounds > 0 && !speaker->incoming->len))
+    /* Its subnet may also have been found for it, when a neighbour's was. */
+    if (find_subnet(vector, speaker) || moved || speaker->rounds == 1 ||
+        (speaker->rounds > 0 && !speaker->incoming->len))
         meet_neighbours(vector, speaker);
     if (response)
         hear_response(state, vector, speaker, packet);

@@ -149,7 +149,8 @@ static bool heard_on_link(const struct speaker *speaker, destination_id to)
     for (size_t i = 0; i < speaker->incoming->len; i++)
         if (offers_find(&((const struct column *)speaker->incoming->pdata[i])->cells, to))
             return true;
-    return to == speaker->subnet_id;
+    /* With nothing captured in that direction, it may well have been. */
+    return to == speaker->subnet_id || speaker->incoming->len == 0;
 }
 
 static void forget_said(struct vector *vector, struct speaker *speaker, destination_id to)

@@ -6,7 +6,7 @@
 
 enum {
     LEAST_FLAPS = 3,
-    LEAST_PREFIX_FLAPS = 4, /* One restart can take a prefix away twice. */
+    LEAST_PREFIX_FLAPS = 5, /* One failure or restart can take a prefix away twice. */
     FLAPS_FOR_ERROR = 5,    /* Fewer may be separate failures, of which the last stays. */
     MAX_WATCHED =
         200000, /* Beyond this many things that went away, further ones are not counted. */

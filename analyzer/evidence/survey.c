@@ -1,6 +1,7 @@
 #include "analyzer/evidence/survey.h"
 
 #include "analyzer/evidence/origin.h"
+#include "analyzer/linkstate/state.h"
 
 struct part *survey_part(const struct survey *survey, router_index router)
 {
@@ -9,18 +10,20 @@ struct part *survey_part(const struct survey *survey, router_index router)
     return number == KEY_ABSENT ? NULL : &g_array_index(survey->parts, struct part, number);
 }
 
-static void count_router(struct survey *survey, router_index router, unsigned flags)
+static void count_router(struct survey *survey, router_index router, const struct lsa_content *head)
 {
     uint32_t label = linkstate_part(survey->state, survey->area, router);
     if (keyset_add(&survey->numbers, &label) == survey->parts->len)
         g_array_set_size(survey->parts, survey->parts->len + 1);
     struct part *part = survey_part(survey, router);
     g_array_append_val(survey->routers, router);
+    g_hash_table_insert(survey->heads, GUINT_TO_POINTER(router), (gpointer)head);
     part->routers++;
     nanos_t since = MIN(linkstate_last_change(survey->state),
                         linkstate_model(survey->state)->now - SETTLING_TIME);
     part->is_heard |= origin_is_heard(survey->state, router, survey->area, since);
-    part->reaches_backbone |= !survey->area->backbone && (flags & (NODE_BORDER | NODE_ATTACHED));
+    part->reaches_backbone |=
+        !survey->area->backbone && (head->flags & (NODE_BORDER | NODE_ATTACHED));
 }
 
 static void find_rejoining(struct survey *survey)
@@ -38,13 +41,14 @@ static void find_rejoining(struct survey *survey)
 void survey_init(struct survey *survey, struct linkstate *state, const struct area *area)
 {
     *survey = (struct survey){state, area, g_array_new(FALSE, FALSE, sizeof(router_index)),
+                              .heads = g_hash_table_new(NULL, NULL),
                               .parts = g_array_new(FALSE, TRUE, sizeof(struct part))};
     keyset_init(&survey->numbers, sizeof(uint32_t));
     for (size_t i = 0; i < area->lsas->len; i++) {
         const struct lsa *lsa = area->lsas->pdata[i];
         const struct lsa_content *content = origin_content(state, lsa);
         if (content && (content->flags & NODE_PRESENT))
-            count_router(survey, lsa->origin, content->flags);
+            count_router(survey, lsa->origin, content);
     }
     find_rejoining(survey);
 }
@@ -52,9 +56,18 @@ void survey_init(struct survey *survey, struct linkstate *state, const struct ar
 void survey_release(struct survey *survey)
 {
     g_array_unref(survey->routers);
+    g_hash_table_unref(survey->heads);
     g_array_unref(survey->parts);
     g_free(survey->joined_to);
     keyset_release(&survey->numbers);
+}
+
+bool survey_may_link(const struct survey *survey, router_index a, router_index b)
+{
+    const struct linkstate_rules *rules = survey->state->rules;
+    const struct lsa_content *first = g_hash_table_lookup(survey->heads, GUINT_TO_POINTER(a));
+    const struct lsa_content *second = g_hash_table_lookup(survey->heads, GUINT_TO_POINTER(b));
+    return first && second && (!rules->may_link || rules->may_link(survey->area, first, second));
 }
 
 static router_index root_of(router_index *joined_to, router_index router)

@@ -14,7 +14,8 @@ struct part {
 struct survey {
     struct linkstate *state;
     const struct area *area;
-    GArray *routers; /* router_index: those that are present in the area. */
+    GArray *routers;   /* router_index: those that are present in the area. */
+    GHashTable *heads; /* By router: the content that makes it so. */
     struct keyset numbers;
     GArray *parts;
     router_index *joined_to; /* A forest of the routers that any area joins; made when needed. */
@@ -22,6 +23,9 @@ struct survey {
 
 void survey_init(struct survey *survey, struct linkstate *state, const struct area *area);
 void survey_release(struct survey *survey);
+/* Whether both are present, and a link would count. IS-IS has none between areas at level 1.
+ */
+bool survey_may_link(const struct survey *survey, router_index a, router_index b);
 /* Whether the two are joined when the links of all areas are taken together. */
 bool survey_joins_anyhow(struct survey *survey, router_index a, router_index b);
 /* NULL for a router that is not present in the area. */

@@ -111,6 +111,11 @@ class Partition(Case):
         self.assertEqual(summary(answer, "partition"), [("error", ids(2, 3))])
         self.assertIn("10.255.0.3, 10.255.0.4", findings(answer, "partition")[0]["message"])
 
+    def test_the_router_between_two_parts_crashes(self):
+        answer = verify("ospf-partition-crash")
+        self.assertEqual(summary(answer, "partition"), [("error", ids(2, 3, 4))])
+        self.assertIn("through 10.255.0.3", findings(answer, "partition")[0]["message"])
+
     def test_from_one_side_the_other_may_as_well_be_down(self):
         one_side = [frame for frame in frames.read(RECORDED / "ospf-partition" / "links.pcapng") if frame.link == 0]
         self.assertEqual(summary(ask("verify", frames.write(self.scratch / "a-b", one_side)), "partition"), [("note", ids(2, 3))])

@@ -107,11 +107,36 @@ static bool has_unseen_neighbours(const struct station *station)
     return station->speakers->len < 2;
 }
 
+/* FRR ignores an entry that names it as the next hop, and so keeps the route until it times out. */
+static bool may_await_timeout(const struct vector *vector, const struct dispute *dispute)
+{
+    const GPtrArray *columns = dispute->speaker->station->columns;
+    for (size_t i = 0; i < columns->len; i++) {
+        const struct offer *cell =
+            offers_find(&((const struct column *)columns->pdata[i])->cells, dispute->to);
+        if (cell && cell->next_hop != 0)
+            return vector->model.now - dispute->start <= speaker_timeout(vector, dispute->speaker);
+    }
+    return false;
+}
+
+static bool has_inferred_cost(const struct station *station)
+{
+    for (size_t i = 0; i < station->speakers->len; i++) {
+        const struct speaker *speaker = station->speakers->pdata[i];
+        if (speaker->cost > 1 && speaker->cost_basis != COST_GIVEN)
+            return true;
+    }
+    return false;
+}
+
 /* Whether a cost below the table's cannot be from an unseen link, or from redistribution. */
 static bool cannot_be_lower(const struct vector *vector, const struct dispute *dispute)
 {
     const struct station *station = dispute->speaker->station;
     bool supported = station_row(station, dispute->to)->supported;
+    if (has_inferred_cost(station) || may_await_timeout(vector, dispute))
+        return false;
     if (!station_fully_seen(vector, station))
         return !vector->adapter->explicit && supported && !has_unseen_neighbours(station);
     return vector->adapter->explicit || supported || owned_elsewhere(vector, dispute->to);
@@ -169,8 +194,10 @@ static void press(struct bellman_ford *self, struct dispute *dispute)
         dispute->first_frame = dispute->last_frame;
     }
     if (++dispute->tellings >= LEAST_TELLINGS && dispute->state == DISPUTE_OPEN &&
+        vector->model.now - dispute->start >= speaker_period(vector, speaker) / 2 * 3 &&
         table_is_fresh(vector, dispute) &&
-        (dispute->claim > dispute->expected || cannot_be_lower(vector, dispute)))
+        (dispute->claim > dispute->expected ? dispute->link->cost_basis != COST_LEAST
+                                            : cannot_be_lower(vector, dispute)))
         set_state(self, dispute, DISPUTE_PROVEN);
 }
 

@@ -13,6 +13,8 @@ enum {
     LEAST_LAPS = 2, /* Of one router, with LEAST_RISES in all. */
     LEAST_RISES = 4,
     LEAST_EQUAL_STEPS = 3,
+    /* A healthy network may go round a few times before a withdrawal catches up. */
+    LEAST_STEPS_OF_ERROR = 6,
     STEPS_SHOWN = 8,
     TRAIL_LENGTH = 16,
     MAX_CLIMBERS = 500000, /* Pairs of a router and a destination. */
@@ -240,7 +242,8 @@ static void weigh_all_news(void *context, struct model *model)
 
 static bool goes_on(struct counting *self, const struct climb *climb)
 {
-    if (self->model->now - climb->last_rise > patience_of(self))
+    if (self->model->now - climb->last_rise > patience_of(self) ||
+        (climb->steps < LEAST_STEPS_OF_ERROR && !climb->unseen))
         return false;
     if (climb->unseen)
         return climb->end == climb->last_rise;

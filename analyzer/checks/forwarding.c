@@ -10,6 +10,8 @@
 enum {
     MAX_LASTING_FINDINGS = 100,
     MAX_BRIEF_FINDINGS = 5,
+    /* Longer than a route takes to time out, which ends a loop or black hole in a sound network. */
+    PATIENCES_TO_ERROR = 3,
 };
 
 struct forwarding {
@@ -100,7 +102,7 @@ static enum severity severity_of(const struct watch *watch, const struct trouble
     bool open = history->open_since != NEVER;
     const struct finding *cause = open ? find_cause(model, history) : NULL;
     if (open && ((cause && cause->severity == SEVERITY_ERROR) ||
-                 model->now - history->open_since > patience))
+                 (model->now - history->open_since) / PATIENCES_TO_ERROR > patience))
         return SEVERITY_ERROR;
     return history->longest > watch->brief ? SEVERITY_WARNING : SEVERITY_NOTE;
 }

@@ -17,6 +17,7 @@ enum {
     /* Links that come up can make micro-loops too, but most come up while a network starts. */
     KEPT_FOR_BAD_NEWS = MOST_CREDIT / 10 * 9,
     FINAL_CREDIT = 2000000,
+    TABLES_WORTH_EXAMINING = 64,
 };
 
 struct cached_table {
@@ -157,13 +158,18 @@ static void examine(struct database_watch *self, nanos_t since)
         watch_skip(&self->watch, since);
 }
 
+/* An examination that cannot afford some dozens of tables would find little. */
+static int64_t least_credit(const struct watch *watch)
+{
+    return (int64_t)watch->model->routers->len * TABLES_WORTH_EXAMINING;
+}
+
 static void note_pause(void *context, nanos_t since, nanos_t until, bool differing)
 {
     struct database_watch *self = context;
     struct watch *watch = &self->watch;
     (void)until;
-    /* An examination that cannot afford a few tables would find nothing. */
-    int64_t least = (int64_t)watch->model->routers->len * 16;
+    int64_t least = least_credit(watch);
     if (self->bad_news)
         watch_earn(watch, CREDIT_PER_PACKET, MOST_CREDIT);
     else if (!troubles_any_open(watch->troubles))
@@ -207,7 +213,7 @@ static void catch_up(struct watch *watch)
 {
     struct database_watch *self = (struct database_watch *)watch;
     nanos_t since = linkstate_last_change(linkstate_of(watch->model));
-    if (watch->model->now - since < BRIEF_LAG && watch->credit < KEPT_FOR_BAD_NEWS)
+    if (watch->model->now - since < BRIEF_LAG && watch->credit <= least_credit(watch))
         return;
     int64_t credit = watch->credit;
     watch->credit = FINAL_CREDIT;

@@ -100,7 +100,10 @@ enum likeness speakers_likeness(const struct vector *vector, const struct speake
     struct contrast of_b = contrast(vector, b, a);
     if (of_b.conflict)
         return UNLIKE;
-    if (of_a.shared_hosts > 0 && of_a.extra_hosts + of_b.extra_hosts == 0)
+    /* A host that is all they have in common is an anycast address. */
+    bool strangers = a->subnet_id != NO_DESTINATION && b->subnet_id != NO_DESTINATION &&
+                     !of_a.has_subnet && !of_b.has_subnet && of_a.extra + of_b.extra > 0;
+    if (of_a.shared_hosts > 0 && of_a.extra_hosts + of_b.extra_hosts == 0 && !strangers)
         return LIKE_IN_HOSTS;
 
     /* Before their first rounds, what is missing may simply not have been said yet. */

@@ -33,7 +33,8 @@ bool speaker_withholds(const struct vector *vector, const struct speaker *speake
 {
     const struct row *row = station_row(speaker->station, to);
     return row->cost != UNREACHABLE && !offers_find(&speaker->said, to) &&
-           long_settled(vector, speaker, row) && (!vector->adapter->explicit || speaker_is_heard(vector, speaker)) &&
+           long_settled(vector, speaker, row) &&
+           (!vector->adapter->explicit || speaker_is_heard(vector, speaker)) &&
            !may_be_its_subnet(vector, speaker, to) &&
            (row->source == FROM_OWN || columns_least(speaker->incoming, to, NULL) > row->cost);
 }

@@ -195,15 +195,25 @@ void speaker_set_cost(struct vector *vector, struct speaker *speaker, metric_t c
     }
 }
 
-/* Most changes are to cells that are dearer than the route both before and after. */
+/* Most changes are to cells that played no part in the route, and need no look at the others. */
 static void cell_changed(struct vector *vector, const struct column *column, destination_id to,
                          metric_t old_metric, metric_t new_metric)
 {
     struct station *station = column->receiver->station;
     const struct row *row = station_row(station, to);
-    metric_t cheaper = column_sum(column, MIN(old_metric, new_metric));
-    if (to >= station->width || (cheaper != UNREACHABLE && cheaper <= MAX(row->least, row->cost)))
-        row_update(vector, station, to);
+    metric_t old_cost = column_sum(column, old_metric);
+    metric_t new_cost = column_sum(column, new_metric);
+    metric_t relevant = MIN(MAX(row->least, row->cost), UNREACHABLE - 1);
+    if (to < station->width && old_cost > relevant) {
+        if (new_cost > relevant || (row->source == FROM_OWN && new_cost >= row->least))
+            return;
+        if (row->source == FROM_TABLE && !row->connected && new_cost == row->cost) {
+            station->rows[to].hops += hop_hash(column, offers_find(&column->cells, to));
+            vector_route_changed(vector, station, to);
+            return;
+        }
+    }
+    row_update(vector, station, to);
 }
 
 void column_hear(struct vector *vector, struct column *column, destination_id to,

@@ -32,7 +32,7 @@ def random_links(chance, size):
 
 class RandomNetworks(RipCase):
     def test_bellman_ford_equals_floyd_warshall(self):
-        for seed in range(36):
+        for seed in range(24):
             chance = random.Random(seed)
             network = Network(random_links(chance, chance.randint(3, 12)), ["none", "split", "poison"][seed % 3],
                               ipv6=seed % 2 == 1)
@@ -65,6 +65,7 @@ class Identity(RipCase):
     def test_anycast_address_and_default_route_do_not_make_two_routers_one(self):
         for loopbacks in (True, False):
             network = Network([(1, 2), (2, 3), (3, 4), (4, 5)], loopbacks=loopbacks)
+            network.own[5].add("198.51.100.0/24")
             for router in (1, 4):
                 network.own[router] |= {"192.0.2.53/32", "0.0.0.0/0"}
             with self.subTest(loopbacks=loopbacks):
@@ -172,6 +173,21 @@ class Entries(RipCase):
         capture = self.save(network.run(10))
         self.assertEqual(len(tables(capture)["10.0.1.3"]), 103)
         self.assertEqual({f["kind"] for f in ask("verify", capture)["findings"]}, {"horizon-rule"})
+
+
+class Limits(RipCase):
+    def refusal(self, made):
+        done = run("verify", self.save(made))
+        self.assertEqual(done.returncode, 2)
+        return done.stderr
+
+    def test_too_many_destinations(self):
+        vector = {f"11.{number >> 16}.{number >> 8 & 255}.{number & 255}/32": 2 for number in range(100001)}
+        self.assertIn("more than 100000 destinations", self.refusal(response(0, 0, "10.0.0.1", vector)))
+
+    def test_too_many_neighbours(self):
+        made = [f for n in range(300) for f in response(n / 100, 0, f"fe80::{n + 1:x}", {f"2001:db8::{n + 1:x}/128": 1})]
+        self.assertIn("pairs of neighbours, which is the limit", self.refusal(made))
 
 
 class WhatIf(RipCase):

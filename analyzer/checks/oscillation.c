@@ -81,6 +81,11 @@ static void hear_event(void *context, struct model *model G_GNUC_UNUSED, const s
     if (link->reversals < LEAST_REVERSALS)
         return;
 
+    /* Links that were restless long ago have come to rest. */
+    if (event->time > check->last_change.time + LONGEST_SWING) {
+        keyset_clear(&check->restless_links);
+        keyset_clear(&check->watched);
+    }
     keyset_add(&check->restless_links,
                (router_index[]){MIN(ends[0], ends[1]), MAX(ends[0], ends[1])});
     keyset_add(&check->watched, &event->router);

@@ -5,7 +5,7 @@
 
 #define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
 
-static size_t decoded_size(const struct lsa_content *content)
+size_t content_decoded_size(const struct lsa_content *content)
 {
     return content->edge_count * sizeof(struct edge) + content->reach_count * sizeof(struct reach);
 }
@@ -28,8 +28,8 @@ void content_unref(struct linkstate *state, struct lsa_content *content)
 {
     if (!content || --content->references > 0)
         return;
-    directory_charge(state,
-                     -(ptrdiff_t)(sizeof *content + content->length + decoded_size(content)));
+    directory_charge(
+        state, -(ptrdiff_t)(sizeof *content + content->length + content_decoded_size(content)));
     state->contents_freed++;
     g_free(content->reaches);
     g_free(content);
@@ -120,11 +120,11 @@ const struct lsa_content *content_decode(struct linkstate *state, const struct l
     content->edge_count = builder->edges->len;
     content->reach_count = builder->reaches->len;
     /* One block holds both arrays. */
-    content->reaches = g_malloc(MAX(decoded_size(content), 1));
+    content->reaches = g_malloc(MAX(content_decoded_size(content), 1));
     content->edges = (struct edge *)(content->reaches + content->reach_count);
     copy_sorted(content->reaches, builder->reaches, sizeof(struct reach), by_route_and_cost);
     copy_sorted(content->edges, builder->edges, sizeof(struct edge), by_link_and_cost);
-    directory_charge(state, (ptrdiff_t)decoded_size(content));
+    directory_charge(state, (ptrdiff_t)content_decoded_size(content));
     return content;
 }
 

@@ -263,6 +263,7 @@ struct lsa_content *content_new(struct linkstate *state, const struct lsa_record
 void content_unref(struct linkstate *state, struct lsa_content *content);
 const struct lsa_content *content_decode(struct linkstate *state, const struct lsa *lsa,
                                          struct lsa_content *content);
+size_t content_decoded_size(const struct lsa_content *content);
 /* Both are decoded. */
 bool content_means_the_same(const struct lsa_content *a, const struct lsa_content *b);
 /* What sets it apart from an ordinary link, or NULL. */

@@ -3,6 +3,7 @@
 enum {
     LSAS_A_TIMER = 64,
     CACHE_LINE = 64,
+    MOST_PREFETCHED = 16 * CACHE_LINE,
 };
 
 static struct stored_lsa *stored(struct lsa *lsa)
@@ -197,6 +198,10 @@ void store_set_body(struct linkstate *state, struct lsa_instance *instance,
     if (known && known == borrowed)
         return;
 
+    /* The old links will be compared with the new, which are decoded meanwhile. */
+    for (size_t at = 0; borrowed && at < MIN(content_decoded_size(borrowed), MOST_PREFETCHED);
+         at += CACHE_LINE)
+        __builtin_prefetch((const char *)borrowed->reaches + at);
     instance->content = known ? known : content_new(state, record);
     instance->content->references++;
     if (!known && follows_changes(state)) {

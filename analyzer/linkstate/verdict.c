@@ -113,9 +113,11 @@ static bool remark_on_gaps(struct linkstate *state, GPtrArray *remarks)
                                                  "late: the LSAs of %s are missing.",
                                                  nodes));
     if (gaps.bodies.count > 0)
-        g_ptr_array_add(remarks, g_strdup_printf("The LSDB is partial: of %s the capture has the "
-                                                 "newest header, but the body is missing.",
-                                                 bodies));
+        g_ptr_array_add(
+            remarks,
+            g_strdup_printf(
+                "The LSDB is partial: the capture has only the header of %s; the body is missing.",
+                bodies));
     bool partial = state->lsas->len == 0 || gaps.nodes.count > 0 || gaps.bodies.count > 0;
     if (partial)
         g_ptr_array_add(remarks, g_strdup("That is no fault of the network. To see a whole LSDB, "

@@ -80,6 +80,9 @@ static void hear_return(struct flapping *all, const struct event *event, enum fl
     if (!flap || !flap->is_down)
         return;
     flap->is_down = false;
+    /* A loss that a timer showed has no frame. */
+    if (flap->loss.frame.number == 0)
+        frame_list_add(&flap->losses.frames, event->frame);
     flap->longest_down = MAX(flap->longest_down, event->time - flap->loss.time);
 }
 

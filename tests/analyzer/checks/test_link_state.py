@@ -8,7 +8,8 @@ import frames
 from routecap import RECORDED, Case, ask, findings, run
 
 OSPF = 34  # Its offset in a frame.
-UPDATE, ACK = 4, 5
+HELLO, UPDATE, ACK = 1, 4, 5
+LONE_HELLO = struct.pack(">IHBBI8x", 0xFFFFFF00, 10, 2, 1, 40)
 
 
 def verify(case, *options):
@@ -39,7 +40,7 @@ class TwoRouters:
         self.frames = []
         for second in range(0, seconds, 10):
             for me in (1, 2):
-                self.send(second, me, 1, struct.pack(">IHBBI8xI", 0xFFFFFF00, 10, 2, 1, 40, self.id(3 - me)))
+                self.send(second, me, HELLO, LONE_HELLO + struct.pack(">I", self.id(3 - me)))
                 if second in refreshes[me]:
                     lsa = self.lsa(me, 0x80000001 + refreshes[me].index(second))
                     self.send(second + 1, me, UPDATE, struct.pack(">I", 1) + lsa)
@@ -93,6 +94,20 @@ class Unrest(Case):
         downs = [e["time"] for e in events if e["kind"] == "link-down" and e["router"] == "10.255.0.2"]
         self.assertEqual(summary(verify("ospf-fault-flap", "--at", f"@{downs[1] + 1}"), "flapping"), [])
         self.assertEqual(summary(verify("ospf-fault-flap", "--at", f"@{downs[4] + 1}"), "flapping"), [("error", ids(2, 3))])
+
+    def test_an_adjacency_that_keeps_timing_out_names_the_hellos_that_restore_it(self):
+        network = TwoRouters(400, {1: [], 2: []})
+        network.frames = [f for f in network.frames if (f.nanos // 10**9) % 100 < 30]
+        gaps_in_the_tap = frames.write(self.scratch / "gaps", network.frames)
+        self.assertEqual(findings(ask("verify", gaps_in_the_tap), "flapping"), [])
+
+        for second in (99, 199, 299):
+            for me in (1, 2):
+                network.send(second, me, HELLO, LONE_HELLO)
+        outages = frames.write(self.scratch / "outages", sorted(network.frames, key=lambda frame: frame.nanos))
+        (found,) = findings(ask("verify", outages), "flapping")
+        self.assertIn("3 times", found["message"])
+        self.assertTrue(found["frames"])
 
     def test_refreshes_that_a_short_lifetime_demands_are_no_storm(self):
         (self.scratch / "brief").write_text("timer lifetime 20\nlink a b 1\nend 200\n")

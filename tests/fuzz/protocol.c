@@ -102,10 +102,10 @@ static size_t unpadded_length(const struct packet *packet)
                                                         : packet->length;
 }
 
-static void put_record(GByteArray *out, const struct packet *packet, uint8_t gap)
+static void put_record(GByteArray *out, const struct packet *packet, uint8_t link, uint8_t gap)
 {
     put_u8(out, 0);
-    put_u8(out, packet->link);
+    put_u8(out, link);
     put_u8(out, gap);
     put_bytes(out, packet->source_mac, sizeof packet->source_mac);
     if (packet->protocol != PROTOCOL_ISIS) {
@@ -116,20 +116,36 @@ static void put_record(GByteArray *out, const struct packet *packet, uint8_t gap
     put_record_mark(out);
 }
 
-/* The first links' packets, without repeats and close together, so that much happens in little. */
-static void seed_from_capture(char *path, enum protocol protocol, uint32_t links, GPtrArray *seeds)
+enum view {
+    FIRST_LINK,
+    EVERY_LINK,
+    MIRROR_PORT, /* Every link, as if they were one. */
+    VIEWS,
+};
+
+/*
+ * RIP lives by its timers, so it keeps its repeats and roughly its pace. The others lose both, so
+ * that much happens in few bytes.
+ */
+static void seed_from_capture(char *path, enum protocol protocol, enum view view, GPtrArray *seeds)
 {
     struct source *source =
         source_open(&(struct source_settings){.files = (char *[]){path, NULL}}, NULL);
     g_autoptr(GByteArray) seed = g_byte_array_new();
+    bool paced = protocol == PROTOCOL_RIP || protocol == PROTOCOL_RIPNG;
+    nanos_t reached = 0;
     const struct packet *packet;
     while (seed->len < SEED_SIZE &&
            source_next(source, &(struct moment){MOMENT_END}, &packet, NULL) == SOURCE_PACKET &&
            packet->protocol == protocol) {
+        if (packet->link != 0 && view == FIRST_LINK)
+            continue;
+        nanos_t due = packet->time - source_start(source) - reached;
+        uint8_t gap = paced ? g_bit_storage(MAX(due, 1)) - 1 : SEED_GAP;
+        reached += (nanos_t)1 << gap;
         guint before = seed->len;
-        if (packet->link < links)
-            put_record(seed, packet, SEED_GAP);
-        if (before > 0 && memmem(seed->data, before, seed->data + before, seed->len - before))
+        put_record(seed, packet, view == MIRROR_PORT ? 0 : packet->link, gap);
+        if (!paced && memmem(seed->data, before, seed->data + before, seed->len - before))
             g_byte_array_set_size(seed, before);
     }
     if (seed->len > 0)
@@ -140,8 +156,7 @@ static void seed_from_capture(char *path, enum protocol protocol, uint32_t links
 void seed_protocol(const struct target *target, GPtrArray *seeds)
 {
     g_auto(GStrv) paths = project_files("{recorded/*/links,lsdv-v1/*}.pcapng");
-    for (char **path = paths; *path; path++) {
-        seed_from_capture(*path, target->protocol, 1, seeds);
-        seed_from_capture(*path, target->protocol, LINKS, seeds);
-    }
+    for (char **path = paths; *path; path++)
+        for (enum view view = FIRST_LINK; view < VIEWS; view++)
+            seed_from_capture(*path, target->protocol, view, seeds);
 }

@@ -10,8 +10,8 @@ enum {
     MAX_SENDERS = 1000, /* Further ones are counted with the last. */
 };
 
-#define LONGEST_PERIOD (60 * SECOND) /* Damage that is rarer than this is made good by resending.  \
-                                      */
+/* Damage that is rarer than this is made good by resending. */
+#define LONGEST_PERIOD (60 * SECOND)
 
 struct sender {
     router_index router;    /* NO_ROUTER if no packet of it was whole. */

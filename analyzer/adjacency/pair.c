@@ -2,9 +2,8 @@
 
 #include "analyzer/adjacency/diagnosis.h"
 
-#define LEAST_RETRANSMISSION_GAP                                                                   \
-    (900 * MILLISECOND) /* A quicker repeat is part of negotiating.                                \
-                         */
+/* A quicker repeat is part of negotiating. */
+#define LEAST_RETRANSMISSION_GAP (900 * MILLISECOND)
 #define INITIAL_MARK UINT64_MAX
 
 struct pair *pair_new(struct speaker *a, struct speaker *b)

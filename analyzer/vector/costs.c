@@ -22,11 +22,11 @@ static bool explained_elsewhere(const struct speaker *speaker, destination_id to
     return false;
 }
 
-/* The router made its claim knowing the offer, and the offer has been repeated since. */
-static bool in_step(const struct row *row, const struct offer *cell)
+/* The router made or repeated its claim knowing the offer, and the offer still stands. */
+static bool in_step(const struct row *row, const struct offer *cell, const struct offer *said)
 {
-    return cell->heard > row->claimed &&
-           (cell->changed <= row->claimed || cell->doubts >= SETTLED_DOUBTS);
+    bool repeated = cell->heard > cell->changed && said->heard > cell->changed + REACTION_TIME;
+    return cell->heard > row->claimed && (cell->changed <= row->claimed || repeated);
 }
 
 static void weigh_cell(const struct vector *vector, const struct column *column, destination_id to,
@@ -35,8 +35,10 @@ static void weigh_cell(const struct vector *vector, const struct column *column,
     const struct speaker *speaker = column->receiver;
     const struct offer *cell = offers_find(&column->cells, to);
     const struct row *row = station_row(speaker->station, to);
-    if (row->claim == UNREACHABLE || row->claim <= offer_metric(cell) || row->connected ||
-        !in_step(row, cell) || !station_witness(vector, speaker->station, to, row->claim))
+    if (row->claim == UNREACHABLE || row->claim <= offer_metric(cell) || row->connected)
+        return;
+    const struct speaker *witness = station_witness(vector, speaker->station, to, row->claim);
+    if (!witness || !in_step(row, cell, offers_find(&witness->said, to)))
         return;
     metric_t difference = row->claim - cell->metric;
     /* Split horizon gives away which of two equally good links a route takes. */

@@ -121,6 +121,10 @@ class Inference(RipCase):
         self.assertEqual(tables(capture, "--link-cost", "10.0.0.2=2")["10.0.0.2"]["10.255.0.1/32"][0], 3)
         self.assertTrue(findings(ask("verify", capture, "--link-cost", "10.0.0.2=2"), "bellman-ford-violation", "error"))
 
+    def test_link_cost_is_inferred_from_a_capture_that_starts_late(self):
+        late = frames.between(Network([(2, 3), (1, 2)], costs={(0, 2): 4}).run(12).frames, 120)
+        self.assertEqual(tables(self.save(late))["10.0.0.2"]["10.255.0.3/32"], (5, ["10.0.0.3"]))
+
     def test_one_link_alone_gives_the_routes_from_beyond_it(self):
         network = Network([(1, 2), (2, 3), (3, 4)]).run(8)
         capture = self.save([frame for frame in network.frames if frame.link == 0])
@@ -186,7 +190,7 @@ class Limits(RipCase):
         self.assertIn("more than 100000 destinations", self.refusal(response(0, 0, "10.0.0.1", vector)))
 
     def test_too_many_neighbours(self):
-        made = [f for n in range(300) for f in response(n / 100, 0, f"fe80::{n + 1:x}", {f"2001:db8::{n + 1:x}/128": 1})]
+        made = [f for n in range(300) for f in response(n / 100, 0, f"fe80::{n + 1:x}", {"2001:db8::/64": 2})]
         self.assertIn("pairs of neighbours, which is the limit", self.refusal(made))
 
 

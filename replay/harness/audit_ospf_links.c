@@ -156,7 +156,7 @@ static void audit_router_lsa(const struct ospf_network *network, uint32_t area, 
     struct audit audit = {network, area, all, 0, problems};
     want_links(&audit);
 
-    g_autofree bool *met = g_new0(bool, audit.needs + 1);
+    bool *met = g_new0(bool, audit.needs + 1);
     met[0] = true;
     struct ospf2_link link;
     FOR_EACH_LINK (link, &entry->lsa)
@@ -168,6 +168,7 @@ static void audit_router_lsa(const struct ospf_network *network, uint32_t area, 
                          link_text(wanted->type, wanted->what).text, ipv4_text(area).text);
         met[wanted->need] = true;
     }
+    g_free(met);
 }
 
 static bool lists_the_adjacent(const struct ospf_network *network, uint32_t interface,

@@ -9,4 +9,4 @@ GTree *destination_tree_new(void);
 void *destination_tree_ensure(GTree *tree, const struct destination *to, size_t size);
 
 #define FOR_EACH_NODE(node, tree)                                                                  \
-    for (GTreeNode *node = g_tree_node_first(tree); node; (node) = g_tree_node_next(node))
+    for (GTreeNode * (node) = g_tree_node_first(tree); (node); (node) = g_tree_node_next(node))

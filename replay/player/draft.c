@@ -12,7 +12,10 @@ enum {
 
 void draft_cue(struct script *script, struct cue cue)
 {
-    g_array_append_val(script->cues, cue);
+    if (script->cues->len <= MAX_CUES)
+        g_array_append_val(script->cues, cue);
+    else
+        g_bytes_unref(cue.record);
 }
 
 void draft_switch(struct script *script, nanos_t time, enum cue_kind kind, uint32_t index,
@@ -57,6 +60,12 @@ void draft_key(struct script *script, const struct recording *recording,
                "The recorded packets have digests. Without --key %u:SECRET they are played "
                "with none.",
                authentication->key_id);
+}
+
+bool draft_within_length(size_t changes, GError **error)
+{
+    return changes <= MAX_CUES ||
+           fail(error, "a replay holds at most %d changes. Cut the capture.", MAX_CUES);
 }
 
 bool draft_within_limits(const struct role *role, GError **error)

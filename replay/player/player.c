@@ -8,6 +8,8 @@
 #define SHORTEST_PAUSE (10 * MILLISECOND)
 /* The same after a link has changed, so that the router can notice before it changes back. */
 #define LINK_PAUSE SECOND
+/* Ten years: however low the speed, a time plus a pause does not overflow. */
+#define LONGEST_PAUSE (SECOND * 86400 * 3650)
 
 struct player {
     struct stage stage;
@@ -45,7 +47,7 @@ void player_free(struct player *player)
 
 static nanos_t scaled(const struct player *player, nanos_t duration)
 {
-    return (nanos_t)MIN((double)duration / player->speed, (double)(LATEST_TIME / 8));
+    return (nanos_t)MIN((double)duration / player->speed, (double)LONGEST_PAUSE);
 }
 
 nanos_t player_next_step_due(const struct player *player)

@@ -53,7 +53,8 @@ static bool draft(struct script *script, const struct recording *recording, GErr
     role->kind = recording->model->ops->kind;
     g_strlcpy(role->name.text, model_router(recording->model, recording->router)->id,
               sizeof role->name.text);
-    if (!troupe_for(role)->draft(script, recording, error))
+    if (!troupe_for(role)->draft(script, recording, error) ||
+        !draft_within_length(script->cues->len, error))
         return false;
     return role->neighbours->len > 0 ||
            fail(error, "the capture shows no working neighbour of %s, so there is nothing to play",

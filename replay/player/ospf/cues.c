@@ -238,7 +238,8 @@ bool ospf_draft(struct script *script, const struct recording *recording, GError
     struct history history;
     history_read(&history, recording, script->role.id);
     history_reconstruct(&history, script);
-    bool cast = cast_ospf_links(script, &history, error);
+    bool cast =
+        draft_within_length(history.instances, error) && cast_ospf_links(script, &history, error);
     if (cast) {
         draft_cues(script, &history);
         cast_ospf_policy(&script->role, &history, draft_steps(script, recording));

@@ -142,11 +142,13 @@ static void gather_changes(struct history *history)
             keyset_add(&gathering.own_links, &history_speaker(history, i)->link);
 
     struct ospf_packet read;
-    for (size_t i = 0; i < history->recording->packets->len; i++) {
+    for (size_t i = 0; i < history->recording->packets->len && history->changes->len <= MAX_CUES;
+         i++) {
         const struct packet *packet = recording_packet(history->recording, i);
         if (read_packet(packet, &read) && read.type == OSPF_UPDATE)
             hear_update(&gathering, packet, &read);
     }
+    history->instances = history->changes->len;
     drop_overtaken(history->changes);
     keyset_release(&gathering.keys);
     keyset_release(&gathering.own_links);

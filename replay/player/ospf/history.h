@@ -30,6 +30,7 @@ struct history {
     struct keyset speaker_keys;
     GArray *speakers; /* struct speaker */
     GArray *changes;  /* struct change, by time. */
+    size_t instances; /* With those that were overtaken. Past MAX_CUES, the rest is unread. */
     nanos_t first_exchange;
 };
 

@@ -165,7 +165,7 @@ static void object_to_election(const struct ospf_network *network, uint32_t numb
 static void object(const struct stage *stage, GPtrArray *objections)
 {
     const struct ospf_network *network = stage->state;
-    g_autofree bool *heard = g_new0(bool, stage->role->interfaces->len);
+    bool heard[MAX_ROLE_INTERFACES] = {false};
     for (uint32_t i = 0; i < stage->role->neighbours->len; i++) {
         if (stage_on(stage, i))
             object_to_adjacency(network, i, objections);

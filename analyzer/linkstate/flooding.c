@@ -262,6 +262,9 @@ void linkstate_hear_lsa(struct linkstate *state, struct port *sender, const stru
         return;
     if (!hearing.lsa)
         hearing.lsa = store_add_lsa(state, record);
+    /* A reboot that this record reveals may free the instance that has the content. */
+    if (known)
+        known->references++;
     struct lsa *lsa = hearing.lsa;
     const struct holding *holding = sender ? holding_of(state, lsa, sender->router) : NULL;
     hearing.held = holding && !holding->presumed ? holding->instance : NULL;
@@ -281,6 +284,7 @@ void linkstate_hear_lsa(struct linkstate *state, struct port *sender, const stru
     bool shows_body = has_body && !instance->whole;
     if (shows_body)
         store_set_body(state, instance, known, record);
+    content_unref(state, known);
     if (instance == lsa->newest && (is_new || shows_body))
         renew(&hearing, instance, is_new);
 

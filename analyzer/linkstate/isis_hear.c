@@ -84,8 +84,6 @@ static void hear_lsp(const struct isis_hearing *heard)
         return;
     }
     record.options = pdu->lsp.flags;
-    record.header = pdu->bytes;
-    record.header_length = ISIS_LSP_HEADER_SIZE;
     record.body = pdu->tlvs.at;
     record.body_length = pdu->tlvs.left;
     record.length = pdu->length;

@@ -59,8 +59,6 @@ int linkstate_compare(const struct linkstate *state, const struct lsa_instance *
 /* The instance that the router holds, which may be a flush; or NULL. `evidence` may be NULL. */
 const struct lsa_instance *linkstate_held(struct linkstate *state, router_index router,
                                           const struct lsa *lsa, enum evidence *evidence);
-/* The instance behind an entry that model_ops.lsdb gave. */
-const struct lsa_instance *linkstate_entry_instance(const struct lsdb_entry *entry);
 /* Decoded. NULL if the instance is NULL or not live, or if no body is known. */
 const struct lsa_content *linkstate_content(struct linkstate *state,
                                             const struct lsa_instance *instance);

@@ -22,11 +22,6 @@ struct label linkstate_lsa_name(struct linkstate *state, const struct lsa *lsa)
     return name;
 }
 
-const struct lsa_instance *linkstate_entry_instance(const struct lsdb_entry *entry)
-{
-    return (const struct lsa_instance *)(uintptr_t)entry->handle;
-}
-
 /* AS-wide LSAs come last. */
 static int by_area_type_and_id(const void *left, const void *right, void *model)
 {
@@ -131,7 +126,7 @@ static void describe_flags(unsigned flags, GString *out, size_t start)
 void linkstate_describe_lsa(struct model *model, const struct lsdb_entry *entry, GString *out)
 {
     struct linkstate *state = linkstate_of(model);
-    const struct lsa_instance *instance = linkstate_entry_instance(entry);
+    const struct lsa_instance *instance = (const struct lsa_instance *)(uintptr_t)entry->handle;
     const struct lsa_content *content = linkstate_content(state, instance);
     size_t start = out->len;
     if (!instance->whole || !content) {

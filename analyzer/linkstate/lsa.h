@@ -8,10 +8,6 @@
 
 #include "analyzer/model.h"
 
-enum {
-    MAX_LSA_HEADER = 28,
-};
-
 /* An OSPF router ID, an IS-IS system ID, or what linkstate_named_id() gives. */
 typedef uint64_t router_id;
 
@@ -114,8 +110,6 @@ struct lsa_instance {
     bool whole;       /* Its body is known. */
     bool flooded;     /* It was first seen on its way, and not in a description of a database. */
     bool expired;
-    uint8_t header_length;
-    uint8_t header[MAX_LSA_HEADER];
 };
 
 /* Stays at one address for as long as the model lives. */
@@ -145,6 +139,3 @@ static inline uint32_t instance_meaning(const struct lsa_instance *instance)
 {
     return instance_is_live(instance) && instance->content ? instance->content->meaning : 0;
 }
-
-/* Appends header and body as they were first seen, so with the age of that moment. */
-void instance_bytes(const struct lsa_instance *instance, GByteArray *out);

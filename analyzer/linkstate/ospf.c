@@ -246,14 +246,13 @@ static void hear_update(const struct reading *reading)
                           is_to_designated(packet) ? AUDIENCE_DESIGNATED : AUDIENCE_NEIGHBOURS);
     struct cursor in = ospf_read_update(&reading->ospf);
     expect_lsas(reading, in);
-    struct lsa_record record = {.header_length = OSPF_LSA_HEADER_SIZE};
+    struct lsa_record record = {0};
     for (struct ospf_lsa lsa; ospf_take_lsa(&in, reading->ospf.version, &lsa);) {
         fill_record(reading, &lsa.header, &record);
         if (!ospf_lsa_checksum_ok(&lsa)) {
             linkstate_hear_bad_checksum(reading->state, reading->sender, packet, &record.key);
             continue;
         }
-        record.header = lsa.bytes;
         record.body = lsa.bytes + OSPF_LSA_HEADER_SIZE;
         record.body_length = lsa.header.length - OSPF_LSA_HEADER_SIZE;
         record.offset = lsa.bytes - packet->bytes;

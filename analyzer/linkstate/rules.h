@@ -115,10 +115,9 @@ struct lsa_record {
     uint32_t age;     /* Seconds since it was originated; a guess where that is not sent. */
     nanos_t lifetime; /* What is left of it, or NEVER. */
     bool link_local;
-    uint32_t options; /* Header fields that belong to its content. */
-    /* The header is what a refresh changes, at most MAX_LSA_HEADER bytes; it may be left out. */
-    const uint8_t *header, *body;
-    size_t header_length, body_length;
+    uint32_t options;    /* Header fields that belong to its content. */
+    const uint8_t *body; /* Without what a refresh changes. */
+    size_t body_length;
     size_t offset, length; /* In packet->bytes, for record_meaning. */
 };
 

@@ -169,7 +169,6 @@ struct lsa_instance *store_add_instance(struct linkstate *state, struct lsa *lsa
     instance->episode = older ? older->episode : 0;
     instance->whole = flushed;
     instance->expired = false;
-    instance->header_length = 0;
     if (instance->content)
         instance->content->references++;
     return instance;
@@ -191,9 +190,6 @@ void store_set_body(struct linkstate *state, struct lsa_instance *instance,
     /* Some protocols give a lifetime only with the body. */
     if (instance->expires == NEVER && record->lifetime != NEVER)
         instance->expires = state->model.now + record->lifetime;
-    instance->header_length = MIN(record->header_length, sizeof instance->header);
-    if (instance->header_length > 0)
-        memcpy(instance->header, record->header, instance->header_length);
     struct lsa_content *borrowed = instance->content;
     if (known && known == borrowed)
         return;
@@ -265,11 +261,4 @@ void store_check_expiry(struct linkstate *state, uint32_t group, nanos_t due)
     }
     *timer = NEVER;
     expire_by(state, group, next);
-}
-
-void instance_bytes(const struct lsa_instance *instance, GByteArray *out)
-{
-    g_byte_array_append(out, instance->header, instance->header_length);
-    if (instance->whole && instance->content)
-        g_byte_array_append(out, instance->content->body, instance->content->length);
 }

@@ -46,10 +46,7 @@ enum ospf_option {
     OSPF_OPTION_EXTERNAL = 0x02,
     OSPF_OPTION_NSSA = 0x08, /* In a version 2 NSSA-LSA: propagate. */
     OSPF2_OPTION_LLS = 0x10,
-    OSPF_OPTION_DEMAND = 0x20,
-    OSPF2_OPTION_OPAQUE = 0x40,
     OSPF3_OPTION_LLS = 0x200,
-    OSPF3_OPTION_TRAILER = 0x400,
 };
 
 enum ospf_description_flag {

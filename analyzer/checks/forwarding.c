@@ -41,7 +41,7 @@ static void stop(void *state)
 
 static router_index member(const struct trouble_history *history, size_t i)
 {
-    return g_array_index(history->members, router_index, i % history->members->len);
+    return g_array_index(history->members, router_index, i);
 }
 
 static int compare_prefixes(const void *a, const void *b)
@@ -127,9 +127,10 @@ static void describe_loop(struct finding *finding, const struct trouble_history 
                           const char *destinations, const char *period)
 {
     const struct model *model = finding->model;
-    g_autoptr(GString) circle = g_string_new(router_label(model, member(history, 0)));
-    for (size_t i = 1; i <= history->members->len; i++)
-        g_string_append_printf(circle, " → %s", router_label(model, member(history, i)));
+    g_autoptr(GString) circle = g_string_new(NULL);
+    for (size_t i = 0; i < history->members->len; i++)
+        g_string_append_printf(circle, "%s → ", router_label(model, member(history, i)));
+    g_string_append(circle, router_label(model, member(history, 0)));
     finding_say(finding, "%s %s %s", circle->str, history->open_since == NEVER ? "looped" : "loops",
                 period);
     finding_say(finding, "It affects traffic for %s.", destinations);

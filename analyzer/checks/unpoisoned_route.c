@@ -64,7 +64,7 @@ static void describe(struct finding *finding)
 static void report(void *state, struct model *model)
 {
     const struct unpoisoned *self = state;
-    g_autofree struct finding **findings = g_new0(struct finding *, model->routers->len);
+    struct finding **findings = g_new0(struct finding *, model->routers->len);
     for (size_t i = 0; i < self->vanishings->len; i++) {
         const struct vanishing *gone = &g_array_index(self->vanishings, struct vanishing, i);
         struct finding **finding = &findings[gone->speaker->station->router];
@@ -81,6 +81,7 @@ static void report(void *state, struct model *model)
     for (size_t i = 0; i < model->routers->len; i++)
         if (findings[i])
             describe(findings[i]);
+    g_free(findings);
 }
 
 static void *start(struct model *model)

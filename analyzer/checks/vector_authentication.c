@@ -154,7 +154,7 @@ static void report(void *state, struct model *model)
 {
     const struct authentication *self = state;
     struct vector *vector = vector_of(model);
-    g_autofree struct finding **by_speaker = g_new0(struct finding *, vector->speakers->len);
+    struct finding **by_speaker = g_new0(struct finding *, vector->speakers->len);
     for (size_t i = 0; i < self->clashes->len; i++) {
         const struct clash *clash = &g_array_index(self->clashes, struct clash, i);
         if (clash->reason)
@@ -166,6 +166,7 @@ static void report(void *state, struct model *model)
             report_mutual_deafness(vector, speaker->incoming->pdata[j]);
     }
     report_wrong_key(vector, by_speaker);
+    g_free(by_speaker);
 }
 
 static void *start(struct model *model)

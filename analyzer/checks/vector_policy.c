@@ -145,7 +145,7 @@ static void report(void *state, struct model *model)
         return;
     for (enum horizon horizon = HORIZON_NONE; horizon <= HORIZON_POISON; horizon++)
         note_horizon(vector, horizon);
-    g_autofree bool *summaries = g_new0(bool, vector->destinations->len);
+    bool *summaries = g_new0(bool, vector->destinations->len);
     for (size_t i = 0; i < vector->speakers->len; i++)
         mark_summaries(vector, vector->speakers->pdata[i], summaries);
     for (size_t i = 0; i < vector->speakers->len && model->findings->len < MAX_CAUSES; i++) {
@@ -154,6 +154,7 @@ static void report(void *state, struct model *model)
         for (size_t j = 0; j < speaker->incoming->len; j++)
             note_declined(vector, speaker->incoming->pdata[j]);
     }
+    g_free(summaries);
 }
 
 const struct check vector_policy_check = {

@@ -82,24 +82,26 @@ static void suspect(struct vector *vector, struct column *column, destination_id
     }
 }
 
-static struct column *sole_support(const struct station *station, destination_id to)
-{
-    struct column *support = NULL;
-    if (station->rows[to].claim != station->rows[to].cost)
-        return NULL;
-    for (size_t i = 0; i < station->columns->len; i++) {
-        if (!column_in_use(station->columns->pdata[i], to))
-            continue;
-        if (support)
-            return NULL;
-        support = station->columns->pdata[i];
-    }
-    return support;
-}
-
 static bool had_time_for(const struct vector *vector, nanos_t time)
 {
     return vector->model.now - time >= REACTION_TIME;
+}
+
+static void suspect_sole_support(struct vector *vector, const struct station *station,
+                                 destination_id to, metric_t floor)
+{
+    const struct row *row = &station->rows[to];
+    struct column *support = NULL;
+    size_t in_use = 0;
+    for (size_t i = 0; i < station->columns->len; i++) {
+        if (column_in_use(station->columns->pdata[i], to)) {
+            support = station->columns->pdata[i];
+            in_use++;
+        }
+    }
+    if (in_use == 1 && row->claim == row->cost && row->cost < floor &&
+        had_time_for(vector, offers_find(&support->cells, to)->changed))
+        suspect(vector, support, to);
 }
 
 /* The router's cost is `floor` or more, so it does not use the cells below that. */
@@ -109,11 +111,7 @@ static void disown_below(struct vector *vector, struct station *station, destina
     /* A protocol that keeps whole tables and detects failures by itself needs no overruling. */
     if (vector->adapter->explicit || station->rows[to].least >= floor)
         return;
-    struct column *support = sole_support(station, to);
-    if (support && column_cost(support, to) < floor &&
-        had_time_for(vector, offers_find(&support->cells, to)->changed))
-        suspect(vector, support, to);
-
+    suspect_sole_support(vector, station, to, floor);
     for (size_t i = 0; i < station->columns->len; i++) {
         struct column *column = station->columns->pdata[i];
         struct offer *cell = offers_find(&column->cells, to);

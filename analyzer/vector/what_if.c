@@ -171,22 +171,21 @@ void vector_supposed_routes(struct vector *vector, const struct station *station
     struct supposition world = {vector, what_if, station};
     if (router_out(&world, station))
         return;
-    g_autoptr(GArray) origins = world.origins = g_array_new(FALSE, FALSE, sizeof(struct origin));
-    g_autofree cost_t *distances = world.distances = g_new(cost_t, vector->stations->len);
-    g_autofree bool *queued = world.queued = g_new0(bool, vector->stations->len);
+    world.origins = g_array_new(FALSE, FALSE, sizeof(struct origin));
+    world.distances = g_new(cost_t, vector->stations->len);
+    world.queued = g_new0(bool, vector->stations->len);
     for (size_t i = 0; i < vector->stations->len; i++)
         if (vector->stations->pdata[i])
             find_origins(&world, vector->stations->pdata[i]);
 
     size_t count = vector->destinations->len;
-    g_autofree struct ways *ways = g_new(struct ways, count);
+    struct ways *ways = g_new0(struct ways, count);
     for (destination_id to = 0; to < count; to++) {
         const struct row *row = station_row(station, to);
         bool kept = !loses_subnet(&world, station, to);
         ways[to].connected = kept && (row->connected || row_originates(row));
         ways[to].beyond = kept && !ways[to].connected && row->source == FROM_BEYOND;
         ways[to].cost = ways[to].connected || ways[to].beyond ? row->cost : COST_INFINITE;
-        ways[to].columns = NULL;
     }
     for (size_t i = 0; i < station->columns->len; i++)
         offer_column(&world, station->columns->pdata[i], ways);
@@ -194,4 +193,8 @@ void vector_supposed_routes(struct vector *vector, const struct station *station
         add_ways(&world, to, &ways[to], out);
         g_slist_free(ways[to].columns);
     }
+    g_free(ways);
+    g_free(world.queued);
+    g_free(world.distances);
+    g_array_unref(world.origins);
 }

@@ -15,7 +15,8 @@ static const char *read_digest(struct cursor *entry, const struct packet *packet
         return "the authentication trailer overlaps the header";
     struct cursor trailer = cursor_over(packet->bytes, packet->length);
     cursor_skip(&trailer, trailer_offset);
-    if (take_u16(&trailer) != AUTHENTICATION_FAMILY || take_u16(&trailer) != TRAILER_TYPE)
+    uint16_t family = take_u16(&trailer);
+    if (family != AUTHENTICATION_FAMILY || take_u16(&trailer) != TRAILER_TYPE)
         return "the authentication trailer is not where the header puts it";
     authentication->data = trailer.at;
     authentication->length = trailer.left;

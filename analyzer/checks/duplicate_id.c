@@ -29,24 +29,22 @@ struct suspects {
     GPtrArray *by_router; /* NULL for most. */
 };
 
-static bool same_edge(struct linkstate *state, const struct edge *a, const struct edge *b)
+static bool same_edge(const struct edge *a, const struct edge *b)
 {
     if (a->local.family != FAMILY_NONE)
         return address_equal(a->local, b->local);
-    if (a->local_id && a->local_id == b->local_id &&
-        linkstate_node_router(state, a->to) == NO_ROUTER)
+    if (a->local_id && a->local_id == b->local_id && linkstate_node_router(a->to) == NO_ROUTER)
         return true; /* A LAN gets another name with each designated router. */
     return a->to == b->to && a->local_id == b->local_id && a->remote_id == b->remote_id;
 }
 
-static bool share_edge(struct linkstate *state, const struct lsa_content *a,
-                       const struct lsa_content *b)
+static bool share_edge(const struct lsa_content *a, const struct lsa_content *b)
 {
     if (MAX(a->edge_count, b->edge_count) > MAX_EDGES_COMPARED)
         return true;
     for (size_t i = 0; i < a->edge_count; i++)
         for (size_t j = 0; j < b->edge_count; j++)
-            if (same_edge(state, &a->edges[i], &b->edges[j]))
+            if (same_edge(&a->edges[i], &b->edges[j]))
                 return true;
     return false;
 }
@@ -64,14 +62,13 @@ static size_t common_reaches(const struct lsa_content *a, const struct lsa_conte
 }
 
 /* Twins may share a loopback, or be on one LAN; a router that loses a link keeps the rest. */
-static bool are_strangers(struct linkstate *state, const struct lsa_content *a,
-                          const struct lsa_content *b)
+static bool are_strangers(const struct lsa_content *a, const struct lsa_content *b)
 {
     size_t common = common_reaches(a, b), fewer = MIN(a->reach_count, b->reach_count);
     if (fewer > 0 && common == 0)
         return a->reaches[0].kind == ROUTE_INTERNAL && !(a->reaches[0].flags & REACH_PASSED_ON);
     return a->edge_count > 0 && b->edge_count > 0 && (a->flags & NODE_PRESENT) &&
-           (fewer == 0 || common < fewer) && !share_edge(state, a, b);
+           (fewer == 0 || common < fewer) && !share_edge(a, b);
 }
 
 /* Most changes are of one cost, and need not be decoded to be ruled out. */
@@ -136,7 +133,7 @@ static void on_renewal(void *context, const struct renewal *renewal)
         return;
     const struct lsa_content *after = origin_content(all->state, renewal->instance->lsa);
     const struct lsa_content *before = linkstate_content(all->state, renewal->previous);
-    if (before && after && are_strangers(all->state, before, after))
+    if (before && after && are_strangers(before, after))
         note_swap(all, renewal, before, after);
 }
 
@@ -159,7 +156,7 @@ static void take_census(struct census *census, bool count_links)
         if (content && (content->flags & NODE_PRESENT) && lsa->newest->whole)
             census->self[lsa->origin] = lsa;
         for (size_t j = 0; count_links && content && j < content->edge_count; j++) {
-            router_index to = linkstate_node_router(state, content->edges[j].to);
+            router_index to = linkstate_node_router(content->edges[j].to);
             if (to == NO_ROUTER || content->edges[j].kind != EDGE_LINK)
                 continue;
             census->unanswered[lsa->origin]--;

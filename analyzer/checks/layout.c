@@ -109,7 +109,7 @@ static void compare_ways(struct layout *layout)
         const struct way_key *key = keyset_key(&layout->way_keys, i);
         const struct way *way = &g_array_index(layout->ways, struct way, i);
         struct way back;
-        if (linkstate_node_router(layout->state, key->to) == NO_ROUTER)
+        if (linkstate_node_router(key->to) == NO_ROUTER)
             compare_on_lan(layout, lans, key->to, way);
         else if (key->from < key->to && find_way(layout, key->to, key->from, &back) &&
                  back.cost != way->cost)
@@ -134,7 +134,7 @@ static bool are_neighbours(const struct layout *layout, node_index a, node_index
     if (find_way(layout, a, b, NULL) || find_way(layout, b, a, NULL))
         return true;
     for (size_t i = 0; i < MIN(edges_of_a->edge_count, MAX_EDGES_COMPARED); i++)
-        if (linkstate_node_router(layout->state, edges_of_a->edges[i].to) == NO_ROUTER &&
+        if (linkstate_node_router(edges_of_a->edges[i].to) == NO_ROUTER &&
             find_way(layout, b, edges_of_a->edges[i].to, NULL))
             return true;
     return false;

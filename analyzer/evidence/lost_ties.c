@@ -49,7 +49,7 @@ bool lost_ties_hear(struct lost_ties *ties, struct linkstate *state, const struc
         while (kept < count && after->edges[kept].to < edge->to)
             kept++;
         if (edge->kind != EDGE_SUMMARY && (kept == count || after->edges[kept].to != edge->to))
-            any |= lose(ties, renewal, linkstate_node_router(state, edge->to));
+            any |= lose(ties, renewal, linkstate_node_router(edge->to));
     }
     return any;
 }

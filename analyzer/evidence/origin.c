@@ -29,7 +29,7 @@ const struct lsa_content *origin_content(struct linkstate *state, const struct l
 {
     const struct lsa_content *content = linkstate_content(state, lsa->newest);
     return content && content->node != NO_NODE &&
-                   linkstate_node_router(state, content->node) == lsa->origin
+                   linkstate_node_router(content->node) == lsa->origin
                ? content
                : NULL;
 }

@@ -57,23 +57,22 @@ static const struct lsa_content *content_at(const struct area_graph *graph, size
     return g_array_index(graph->lsas, struct held_lsa, i).content;
 }
 
-static bool is_taken_out(const struct linkstate *state, node_index node, const GArray *what_if)
+static bool is_taken_out(node_index node, const GArray *what_if)
 {
     for (size_t i = 0; what_if && i < what_if->len; i++) {
         const struct what_if *change = &g_array_index(what_if, struct what_if, i);
-        if (change->kind == WHAT_IF_ROUTER_OUT && linkstate_node_of(state, change->from) == node)
+        if (change->kind == WHAT_IF_ROUTER_OUT && linkstate_node_of(change->from) == node)
             return true;
     }
     return false;
 }
 
-static void add_vertices(const struct linkstate *state, struct area_graph *graph,
-                         const GArray *what_if)
+static void add_vertices(struct area_graph *graph, const GArray *what_if)
 {
     keyset_init(&graph->nodes, sizeof(node_index));
     for (size_t i = 0; i < graph->lsas->len; i++) {
         const struct lsa_content *content = content_at(graph, i);
-        if (content->flags & NODE_PRESENT && !is_taken_out(state, content->node, what_if))
+        if (content->flags & NODE_PRESENT && !is_taken_out(content->node, what_if))
             keyset_add(&graph->nodes, &content->node);
     }
     uint32_t count = graph->graph.vertex_count = graph->nodes.count;
@@ -83,11 +82,10 @@ static void add_vertices(const struct linkstate *state, struct area_graph *graph
 }
 
 /* A LAN's own edges serve every topology. */
-static bool is_link(const struct linkstate *state, const struct area_graph *graph, node_index from,
-                    const struct edge *edge)
+static bool is_link(const struct area_graph *graph, node_index from, const struct edge *edge)
 {
     return edge->kind != EDGE_SUMMARY && from != graph->cut_off &&
-           (edge->topology == graph->topology || linkstate_node_router(state, from) == NO_ROUTER);
+           (edge->topology == graph->topology || linkstate_node_router(from) == NO_ROUTER);
 }
 
 static int by_far_node(const void *a, const void *b)
@@ -109,7 +107,7 @@ static void sort_edges(struct area_graph *graph, uint32_t vertex)
 }
 
 /* A counting sort of all edges by the vertex that lists them. */
-static void gather_edges(const struct linkstate *state, struct area_graph *graph)
+static void gather_edges(struct area_graph *graph)
 {
     uint32_t *first = graph->graph.first_arc;
     uint32_t *vertices = g_new(uint32_t, graph->lsas->len);
@@ -122,7 +120,7 @@ static void gather_edges(const struct linkstate *state, struct area_graph *graph
         graph->graph.no_transit[vertex] =
             graph->flags[vertex] & (graph->topology ? NODE_SECOND_NO_TRANSIT : NODE_NO_TRANSIT);
         for (size_t j = 0; j < content->edge_count; j++)
-            first[vertex + 2] += is_link(state, graph, content->node, &content->edges[j]);
+            first[vertex + 2] += is_link(graph, content->node, &content->edges[j]);
     }
     for (uint32_t vertex = 0; vertex < graph->graph.vertex_count; vertex++)
         first[vertex + 2] += first[vertex + 1];
@@ -130,7 +128,7 @@ static void gather_edges(const struct linkstate *state, struct area_graph *graph
     for (size_t i = 0; i < graph->lsas->len; i++) {
         const struct lsa_content *content = content_at(graph, i);
         for (size_t j = 0; vertices[i] != KEY_ABSENT && j < content->edge_count; j++)
-            if (is_link(state, graph, content->node, &content->edges[j]))
+            if (is_link(graph, content->node, &content->edges[j]))
                 graph->edges[first[vertices[i] + 1]++] = &content->edges[j];
     }
     g_free(vertices);
@@ -139,18 +137,17 @@ static void gather_edges(const struct linkstate *state, struct area_graph *graph
 }
 
 /* Whether the arc from `from` to the vertex `to` leads to the router, directly or across a LAN. */
-static bool leads_to(const struct linkstate *state, const struct area_graph *graph, uint32_t to,
-                     router_index router)
+static bool leads_to(const struct area_graph *graph, uint32_t to, router_index router)
 {
     node_index far = area_graph_node(graph, to);
-    node_index node = linkstate_node_of(state, router);
+    node_index node = linkstate_node_of(router);
     return far == node ||
-           (linkstate_node_router(state, far) == NO_ROUTER && area_graph_links(graph, to, node));
+           (linkstate_node_router(far) == NO_ROUTER && area_graph_links(graph, to, node));
 }
 
 /* Applies the supposed changes to an arc, which is dropped if `to` becomes KEY_ABSENT. */
-static void suppose(const struct linkstate *state, const struct area_graph *graph, uint32_t vertex,
-                    struct arc *arc, const GArray *what_if)
+static void suppose(const struct area_graph *graph, uint32_t vertex, struct arc *arc,
+                    const GArray *what_if)
 {
     node_index near = area_graph_node(graph, vertex);
     node_index far = area_graph_node(graph, arc->to);
@@ -158,9 +155,9 @@ static void suppose(const struct linkstate *state, const struct area_graph *grap
         const struct what_if *change = &g_array_index(what_if, struct what_if, i);
         if (change->kind == WHAT_IF_ROUTER_OUT)
             continue;
-        node_index from = linkstate_node_of(state, change->from);
-        bool forth = near == from && leads_to(state, graph, arc->to, change->to);
-        bool back = far == from && leads_to(state, graph, vertex, change->to);
+        node_index from = linkstate_node_of(change->from);
+        bool forth = near == from && leads_to(graph, arc->to, change->to);
+        bool back = far == from && leads_to(graph, vertex, change->to);
         if (change->kind == WHAT_IF_COST && forth)
             arc->cost = MIN(change->cost, UINT32_MAX);
         if (change->kind == WHAT_IF_LINK_OUT && (forth || back)) {
@@ -202,7 +199,7 @@ static void keep_two_way_links(const struct linkstate *state, const struct area 
                            (!heads || state->rules->may_link(area, heads[vertex], heads[to]));
             arcs[i] = (struct arc){two_way ? to : KEY_ABSENT, graph->edges[i]->cost};
             if (two_way && what_if)
-                suppose(state, graph, vertex, &arcs[i], what_if);
+                suppose(graph, vertex, &arcs[i], what_if);
         }
     }
     uint32_t kept = 0;
@@ -244,11 +241,11 @@ struct area_graph *area_graph_get(struct linkstate *state, const struct area *ar
         .lsas = lsas,
         .references = 1,
         .topology = topology,
-        .cut_off = cut_off ? linkstate_node_of(state, router) : NO_NODE,
+        .cut_off = cut_off ? linkstate_node_of(router) : NO_NODE,
         .contents_freed = state->contents_freed,
     };
-    add_vertices(state, graph, what_if);
-    gather_edges(state, graph);
+    add_vertices(graph, what_if);
+    gather_edges(graph);
     keep_two_way_links(state, area, graph, what_if);
     if (shared) {
         area_graph_unref(area->state->graph);

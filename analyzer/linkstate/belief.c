@@ -107,7 +107,7 @@ static struct own_links find_own_links(struct linkstate *state, router_index rou
 {
     struct own_links links = {.far_end_known = area->described, .first_seen = LONG_AGO};
     struct area_graph *graph = area_graph_get(state, area, NO_ROUTER, 0, NULL);
-    node_index node = linkstate_node_of(state, router);
+    node_index node = linkstate_node_of(router);
     uint32_t vertex = area_graph_vertex(graph, node);
     if (vertex != KEY_ABSENT)
         links.two_way = graph->graph.first_arc[vertex + 1] - graph->graph.first_arc[vertex];

@@ -57,7 +57,7 @@ struct calculation *calculation_begin(struct linkstate *state, router_index rout
     *calculation = (struct calculation){
         .state = state,
         .router = router,
-        .root = linkstate_node_of(state, router),
+        .root = linkstate_node_of(router),
         .what_if = what_if,
         .own = own,
     };

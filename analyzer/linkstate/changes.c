@@ -76,7 +76,7 @@ static void tell_edge(struct difference *difference, node_index node, const stru
     event.peer = linkstate_vertex(state, edge->to);
     if (edge_remark(edge))
         event.detail = edge_remark(edge);
-    if (linkstate_node_router(state, node) == NO_ROUTER) {
+    if (linkstate_node_router(node) == NO_ROUTER) {
         /* A router that joins a LAN says so itself; one that fails cannot. */
         if (after || event.peer.router == NO_ROUTER)
             return;
@@ -165,14 +165,13 @@ static void tell_edges(struct difference *difference, const struct lsa_content *
 }
 
 /* A subnet that becomes a transit LAN moves to the LAN's own LSA: the link's event tells of it. */
-static bool is_on_lan(const struct linkstate *state, const struct lsa_content *content,
-                      const struct reach *reach)
+static bool is_on_lan(const struct lsa_content *content, const struct reach *reach)
 {
     enum {
         MOST_SEARCHED = 256,
     };
     for (size_t i = 0; !reach->to.name && i < MIN(content->edge_count, MOST_SEARCHED); i++)
-        if (linkstate_node_router(state, content->edges[i].to) == NO_ROUTER &&
+        if (linkstate_node_router(content->edges[i].to) == NO_ROUTER &&
             prefix_contains(reach->to.prefix, content->edges[i].local))
             return true;
     return false;
@@ -188,7 +187,7 @@ static void tell_reaches(struct difference *difference, const struct lsa_content
                         : reach_compare(&before->reaches[i], &after->reaches[j]);
         const struct reach *old = order <= 0 ? &before->reaches[i++] : NULL;
         const struct reach *now = order >= 0 ? &after->reaches[j++] : NULL;
-        if (order == 0 || !is_on_lan(difference->state, old ? after : before, old ? old : now))
+        if (order == 0 || !is_on_lan(old ? after : before, old ? old : now))
             tell_reach(difference, old, now);
     }
 }
@@ -210,10 +209,9 @@ static void tell_flags(struct difference *difference, const struct lsa_content *
             tell_other(difference, after->flags & words[i].flag ? words[i].set : words[i].cleared);
 }
 
-static bool presents_router(const struct linkstate *state, const struct lsa_content *content)
+static bool presents_router(const struct lsa_content *content)
 {
-    return content->flags & NODE_PRESENT &&
-           linkstate_node_router(state, content->node) != NO_ROUTER;
+    return content->flags & NODE_PRESENT && linkstate_node_router(content->node) != NO_ROUTER;
 }
 
 static void tell_difference(struct linkstate *state, const struct renewal *renewal,
@@ -228,7 +226,7 @@ static void tell_difference(struct linkstate *state, const struct renewal *renew
     };
     struct difference difference = {state, stamp(state, common, renewal->packet)};
     struct speaker *origin = speaker_of(state, lsa->origin);
-    if (after && presents_router(state, after) && !before && !origin->announced) {
+    if (after && presents_router(after) && !before && !origin->announced) {
         origin->announced = true;
         struct event up = difference.common;
         up.kind = EVENT_ROUTER_UP;
@@ -236,7 +234,7 @@ static void tell_difference(struct linkstate *state, const struct renewal *renew
     }
 
     /* When a LAN's LSA is withdrawn, its routers' own LSAs tell what became of them. */
-    if (after || (before && before->edge_count > 0 && presents_router(state, before)) ||
+    if (after || (before && before->edge_count > 0 && presents_router(before)) ||
         (before && !(before->flags & NODE_PRESENT)))
         tell_edges(&difference, before ? before : &nothing, after ? after : &nothing);
     tell_reaches(&difference, before ? before : &nothing, after ? after : &nothing);
@@ -282,7 +280,7 @@ void changes_renew(struct linkstate *state, struct renewal *renewal, struct lsa_
             tell_difference(state, renewal, old, after);
             lsa->newest->episode = state->episode_ends->len;
         }
-        if (after && presents_router(state, after))
+        if (after && presents_router(after))
             speaker_of(state, lsa->origin)->announced = true;
     }
     TELL_WATCHERS(state, renewal, renewal)

@@ -115,7 +115,7 @@ router_id linkstate_router_id(const struct linkstate *state, router_index router
 
 node_index linkstate_router_node(struct linkstate *state, router_id id)
 {
-    return linkstate_node_of(state, linkstate_router(state, id));
+    return linkstate_node_of(linkstate_router(state, id));
 }
 
 node_index linkstate_lan_node(struct linkstate *state, router_id id, uint32_t number)
@@ -130,7 +130,7 @@ node_index linkstate_lan_node(struct linkstate *state, router_id id, uint32_t nu
 
 struct vertex linkstate_vertex(struct linkstate *state, node_index node)
 {
-    router_index router = linkstate_node_router(state, node);
+    router_index router = linkstate_node_router(node);
     if (router != NO_ROUTER)
         return (struct vertex){router, model_router(&state->model, router)->id};
     void **name = &state->lan_names->pdata[node / 2];

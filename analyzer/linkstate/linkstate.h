@@ -68,16 +68,14 @@ const struct lsa_content *linkstate_content(struct linkstate *state,
 /* By a reach's number. */
 struct destination linkstate_destination(const struct linkstate *state, uint32_t number);
 
-static inline node_index linkstate_node_of(const struct linkstate *state, router_index router)
+static inline node_index linkstate_node_of(router_index router)
 {
-    (void)state;
     return 2 * router;
 }
 
 /* NO_ROUTER for a LAN. */
-static inline router_index linkstate_node_router(const struct linkstate *state, node_index node)
+static inline router_index linkstate_node_router(node_index node)
 {
-    (void)state;
     return node % 2 ? NO_ROUTER : node / 2;
 }
 

@@ -137,7 +137,7 @@ void linkstate_describe_lsa(struct model *model, const struct lsdb_entry *entry,
         g_string_append_printf(out, "(%" PRIu32 " bytes, not used for routes)", content->length);
         return;
     }
-    bool is_lan = linkstate_node_router(state, content->node) == NO_ROUTER;
+    bool is_lan = linkstate_node_router(content->node) == NO_ROUTER;
     describe_flags(content->flags, out, start);
     for (size_t i = 0; i < content->edge_count; i++) {
         const struct edge *edge = &content->edges[i];

@@ -49,7 +49,7 @@ static void decode_router(struct linkstate *state, const struct lsa *lsa, struct
     if (lsa->key.id != lsa->key.origin)
         return;
     struct ospf2_router_lsa router = ospf2_read_router_lsa(body);
-    content_set_node(out, linkstate_node_of(state, lsa->origin), ospf_node_flags(router.flags));
+    content_set_node(out, linkstate_node_of(lsa->origin), ospf_node_flags(router.flags));
     for (struct ospf2_link link; ospf2_take_link(&router, &link);)
         decode_link(state, &link, out);
 }
@@ -70,7 +70,7 @@ static void decode_summary(struct linkstate *state, const struct lsa *lsa, struc
 {
     struct ospf2_summary_lsa summary = ospf2_read_summary_lsa(body);
     bool reachable = summary.metric != OSPF_INFINITY;
-    content_set_node(out, linkstate_node_of(state, lsa->origin), 0);
+    content_set_node(out, linkstate_node_of(lsa->origin), 0);
     if (lsa->key.type == OSPF2_SUMMARY_LSA)
         content_add_reach(
             out,
@@ -81,8 +81,8 @@ static void decode_summary(struct linkstate *state, const struct lsa *lsa, struc
                                              summary.metric, .kind = EDGE_SUMMARY});
 }
 
-static void decode_external(struct linkstate *state, const struct lsa *lsa, uint32_t options,
-                            struct cursor body, struct content_builder *out)
+static void decode_external(const struct lsa *lsa, uint32_t options, struct cursor body,
+                            struct content_builder *out)
 {
     struct ospf2_external_lsa external = ospf2_read_external_lsa(body);
     struct reach reach = {
@@ -95,7 +95,7 @@ static void decode_external(struct linkstate *state, const struct lsa *lsa, uint
         reach.flags |= REACH_NSSA | (options & OSPF_OPTION_NSSA ? REACH_PROPAGATE : 0);
     if (external.forwarding_address != 0)
         reach.forward = address_from_ipv4(external.forwarding_address);
-    content_set_node(out, linkstate_node_of(state, lsa->origin), 0);
+    content_set_node(out, linkstate_node_of(lsa->origin), 0);
     content_add_reach(out, &reach);
 }
 
@@ -116,7 +116,7 @@ static void decode(struct linkstate *state, const struct lsa *lsa, uint32_t opti
         break;
     case OSPF2_EXTERNAL_LSA:
     case OSPF2_NSSA_LSA:
-        decode_external(state, lsa, options, body, out);
+        decode_external(lsa, options, body, out);
         break;
     default:
         break;

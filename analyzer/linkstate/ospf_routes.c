@@ -304,8 +304,8 @@ static void connect_own(struct calculation *calculation, const struct tree *tree
 {
     for (size_t i = 0; i < tree->lsa_count; i++) {
         const struct lsa_content *content = tree->lsas[i].content;
-        bool may_be_own = content->node == calculation->root ||
-                          linkstate_node_router(calculation->state, content->node) == NO_ROUTER;
+        bool may_be_own =
+            content->node == calculation->root || linkstate_node_router(content->node) == NO_ROUTER;
         struct path path = may_be_own ? tree_path(tree, content->node) : (struct path){0};
         for (size_t j = 0; path.connected && j < content->reach_count; j++) {
             const struct reach *reach = &content->reaches[j];

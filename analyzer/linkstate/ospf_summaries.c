@@ -183,7 +183,7 @@ static void add_supposed(const struct calculation *calculation, const struct tre
                          node_index border, enum ospf_stage stage, GArray *out)
 {
     struct linkstate *state = calculation->state;
-    router_index router = linkstate_node_router(state, border);
+    router_index router = linkstate_node_router(border);
     struct calculation *before = calculation_begin(state, router, NULL);
     struct calculation *after = calculation_begin(state, router, calculation->what_if);
     struct supposition supposition = {tree->area, border};

@@ -85,7 +85,7 @@ uint32_t linkstate_part(struct linkstate *state, const struct area *area, router
 {
     if (area->state->parts_stale)
         refresh(state, area);
-    node_index node = linkstate_node_of(state, router);
+    node_index node = linkstate_node_of(router);
     uint32_t number = keyset_find_sized(&area->state->part_nodes, &node, sizeof node);
     return number == KEY_ABSENT ? LONE_PART | node : find_root(area->state->parts, number);
 }

@@ -203,7 +203,7 @@ static void emit_adjacency(struct linkstate *state, enum event_kind kind, const 
     struct event event = {
         .kind = kind,
         .router = port->router,
-        .peer = linkstate_vertex(state, linkstate_node_of(state, neighbour)),
+        .peer = linkstate_vertex(state, linkstate_node_of(neighbour)),
         .area = port->area->name,
         .detail = packet ? NULL : "dead interval ran out",
     };

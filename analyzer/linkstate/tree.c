@@ -81,7 +81,7 @@ static void add_first_hop(const struct growth *growth, uint32_t arc, node_index 
     struct first_hop hop = {
         .area = growth->tree->area,
         .router = calculation->router,
-        .neighbour = linkstate_node_router(calculation->state, node),
+        .neighbour = linkstate_node_router(node),
         .lan = lan,
         .out = graph->edges[arc],
     };
@@ -104,7 +104,7 @@ static void add_first_hops(const struct growth *growth)
     for (uint32_t arc = graph->first_arc[root]; arc < graph->first_arc[root + 1]; arc++) {
         uint32_t next = graph->arcs[arc].to;
         node_index node = area_graph_node(growth->own->graph, next);
-        bool is_lan = linkstate_node_router(growth->calculation->state, node) == NO_ROUTER;
+        bool is_lan = linkstate_node_router(node) == NO_ROUTER;
         growth->own->connected[next] = is_lan;
         if (!is_on_shortest_path(growth, root, arc) || next == crossed)
             continue;

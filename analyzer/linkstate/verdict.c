@@ -63,13 +63,13 @@ static void find_unknown_nodes(struct linkstate *state, const struct area *area,
     for (size_t i = 0; i < state->ports->len; i++) {
         const struct port *port = state->ports->pdata[i];
         if (port->area == area)
-            note_node(state, &known, linkstate_node_of(state, port->router), gaps);
+            note_node(state, &known, linkstate_node_of(port->router), gaps);
     }
     for (size_t i = 0; i < area->lsas->len; i++) {
         const struct lsa *lsa = area->lsas->pdata[i];
         const struct lsa_content *content = linkstate_content(state, lsa->newest);
         if (content)
-            note_node(state, &known, linkstate_node_of(state, lsa->origin), gaps);
+            note_node(state, &known, linkstate_node_of(lsa->origin), gaps);
         for (size_t j = 0; content && j < content->edge_count; j++)
             if (content->edges[j].kind != EDGE_SUMMARY)
                 note_node(state, &known, content->edges[j].to, gaps);

@@ -187,10 +187,10 @@ static const struct lsa_content **find_heads(const struct linkstate *state,
 static void keep_two_way_links(const struct linkstate *state, const struct area *area,
                                struct area_graph *graph, const GArray *what_if)
 {
-    g_autofree const struct lsa_content **heads = find_heads(state, graph);
+    const struct lsa_content **heads = find_heads(state, graph);
     uint32_t *first = graph->graph.first_arc;
     uint32_t count = graph->graph.vertex_count;
-    struct arc *arcs = graph->graph.arcs = g_new(struct arc, first[count] + 1);
+    struct arc *arcs = graph->graph.arcs = g_new0(struct arc, first[count] + 1);
     for (uint32_t vertex = 0; vertex < count; vertex++) {
         for (uint32_t i = first[vertex]; i < first[vertex + 1]; i++) {
             uint32_t to = area_graph_vertex(graph, graph->edges[i]->to);
@@ -202,6 +202,7 @@ static void keep_two_way_links(const struct linkstate *state, const struct area 
                 suppose(graph, vertex, &arcs[i], what_if);
         }
     }
+    g_free(heads);
     uint32_t kept = 0;
     for (uint32_t vertex = 0, i = 0; vertex < count; vertex++) {
         for (; i < first[vertex + 1]; i++) {

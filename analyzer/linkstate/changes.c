@@ -157,8 +157,8 @@ static void tell_edges(struct difference *difference, const struct lsa_content *
         const struct edge *next = old_first ? &before->edges[i] : &after->edges[j];
         size_t old_count = run_length(before, i, next);
         size_t new_count = run_length(after, j, next);
-        tell_parallel_edges(difference, node, old_count ? &before->edges[i] : NULL, old_count,
-                            new_count ? &after->edges[j] : NULL, new_count);
+        tell_parallel_edges(difference, node, old_count ? &before->edges[i] : next, old_count,
+                            new_count ? &after->edges[j] : next, new_count);
         i += old_count;
         j += new_count;
     }
@@ -187,7 +187,9 @@ static void tell_reaches(struct difference *difference, const struct lsa_content
                         : reach_compare(&before->reaches[i], &after->reaches[j]);
         const struct reach *old = order <= 0 ? &before->reaches[i++] : NULL;
         const struct reach *now = order >= 0 ? &after->reaches[j++] : NULL;
-        if (order == 0 || !is_on_lan(old ? after : before, old ? old : now))
+        bool moved = order < 0 ? is_on_lan(after, &before->reaches[i - 1])
+                               : order > 0 && is_on_lan(before, &after->reaches[j - 1]);
+        if (!moved)
             tell_reach(difference, old, now);
     }
 }

@@ -137,5 +137,6 @@ static inline bool instance_is_live(const struct lsa_instance *instance)
 /* Equal for instances of one LSA that mean the same for routing; 0 if it says nothing. */
 static inline uint32_t instance_meaning(const struct lsa_instance *instance)
 {
-    return instance_is_live(instance) && instance->content ? instance->content->meaning : 0;
+    return instance && instance->content && instance_is_live(instance) ? instance->content->meaning
+                                                                       : 0;
 }

@@ -144,10 +144,8 @@ static cost_t *range_costs(const struct ospf_table *table, const struct announce
 static void add_changed(const struct supposition *supposition, const struct announced *announced,
                         GArray *out)
 {
-    g_autofree cost_t *ranges_before =
-        range_costs(&supposition->before, announced, supposition->area);
-    g_autofree cost_t *ranges_after =
-        range_costs(&supposition->after, announced, supposition->area);
+    cost_t *ranges_before = range_costs(&supposition->before, announced, supposition->area);
+    cost_t *ranges_after = range_costs(&supposition->after, announced, supposition->area);
     for (size_t i = 0; i < announced->summaries->len; i++) {
         struct summary summary = g_array_index(announced->summaries, struct summary, i);
         cost_t before = cost_by(&supposition->before, &summary, supposition->area);
@@ -162,6 +160,8 @@ static void add_changed(const struct supposition *supposition, const struct anno
             summary.cost = after;
         g_array_append_val(out, summary);
     }
+    g_free(ranges_before);
+    g_free(ranges_after);
 }
 
 /* What it reached through the area itself, and would now reach by another. */

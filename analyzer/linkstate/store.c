@@ -220,7 +220,7 @@ static void expire_by(struct linkstate *state, uint32_t group, nanos_t time)
 
 void store_prune(struct linkstate *state, struct lsa *lsa)
 {
-    if (lsa->newest->older)
+    if (lsa->newest && lsa->newest->older)
         free_unheld(state, &lsa->newest->older->older);
     nanos_t first = NEVER;
     for (const struct lsa_instance *instance = lsa->newest; instance; instance = instance->older)

@@ -1,10 +1,13 @@
 /* Picks the command, runs it, and turns its error or a failed write into exit status 2. */
 #include <errno.h>
 #include <locale.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "cli/command.h"
 #include "wire/base/error.h"
@@ -107,9 +110,37 @@ static enum status dispatch(char **argv, GError **error)
     return verify_command.run(&verify_command, argv, error);
 }
 
+/*
+ * A large network's LSAs are read in no order, so that page faults and address translation cost as
+ * much as the work. The heap is therefore grown in one step, which only reserves addresses, and the
+ * kernel is asked to back it with huge pages. Where any of that fails, nothing is lost but speed.
+ */
+static void prefer_huge_pages(void)
+{
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+    enum {
+        RESERVED = 192 << 20,
+        LARGEST_ON_HEAP = 32 << 20,
+        HUGE_PAGE = 2 << 20,
+    };
+    mallopt(M_MMAP_THRESHOLD, LARGEST_ON_HEAP);
+    mallopt(M_TRIM_THRESHOLD, 2 * RESERVED);
+    char *start = sbrk(0);
+    mallopt(M_TOP_PAD, RESERVED);
+    void *volatile block = malloc(HUGE_PAGE);
+    mallopt(M_TOP_PAD, HUGE_PAGE);
+    free(block);
+    start += -(uintptr_t)start % HUGE_PAGE;
+    char *end = sbrk(0);
+    if (end > start)
+        madvise(start, end - start, MADV_HUGEPAGE);
+#endif
+}
+
 int main(int argc, char **argv)
 {
     (void)argc;
+    prefer_huge_pages();
     setlocale(LC_CTYPE, ""); /* Numbers keep their decimal point in every locale. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);

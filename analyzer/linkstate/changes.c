@@ -157,8 +157,8 @@ static void tell_edges(struct difference *difference, const struct lsa_content *
         const struct edge *next = old_first ? &before->edges[i] : &after->edges[j];
         size_t old_count = run_length(before, i, next);
         size_t new_count = run_length(after, j, next);
-        tell_parallel_edges(difference, node, old_count ? &before->edges[i] : next, old_count,
-                            new_count ? &after->edges[j] : next, new_count);
+        tell_parallel_edges(difference, node, before->edges + i, old_count, after->edges + j,
+                            new_count);
         i += old_count;
         j += new_count;
     }
@@ -219,7 +219,8 @@ static bool presents_router(const struct lsa_content *content)
 static void tell_difference(struct linkstate *state, const struct renewal *renewal,
                             const struct lsa_content *before, const struct lsa_content *after)
 {
-    static const struct lsa_content nothing = {.node = NO_NODE};
+    struct edge no_edge = {0};
+    const struct lsa_content nothing = {.node = NO_NODE, .edges = &no_edge};
     const struct lsa *lsa = renewal->instance->lsa;
     struct event common = {
         .router = lsa->origin,
@@ -238,7 +239,8 @@ static void tell_difference(struct linkstate *state, const struct renewal *renew
     /* When a LAN's LSA is withdrawn, its routers' own LSAs tell what became of them. */
     if (after || (before && before->edge_count > 0 && presents_router(before)) ||
         (before && !(before->flags & NODE_PRESENT)))
-        tell_edges(&difference, before ? before : &nothing, after ? after : &nothing);
+        tell_edges(&difference, before && before->edges ? before : &nothing,
+                   after && after->edges ? after : &nothing);
     tell_reaches(&difference, before ? before : &nothing, after ? after : &nothing);
     if (before && after)
         tell_flags(&difference, before, after);

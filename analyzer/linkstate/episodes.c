@@ -9,10 +9,6 @@
 /* An unrelated change starts an episode of its own as soon as flooding has stopped. */
 #define UNRELATED_GAP (500 * MILLISECOND)
 
-enum {
-    MAX_EPISODES = 100000, /* Later changes lengthen the last. */
-};
-
 /* How well an event explains those around it. */
 static int weight(const struct event *event)
 {
@@ -45,6 +41,13 @@ static struct episode *last_episode(const struct linkstate *state)
     return episodes->len > 0 ? &g_array_index(episodes, struct episode, episodes->len - 1) : NULL;
 }
 
+/* An episode's own `end` is NEVER while a review finds it open, so the true one is kept beside. */
+static void lengthen(struct linkstate *state, nanos_t *end, nanos_t time)
+{
+    size_t index = end - &g_array_index(state->episode_ends, nanos_t, 0);
+    *end = g_array_index(state->model.episodes, struct episode, index).end = MAX(*end, time);
+}
+
 void episodes_offer_cause(struct linkstate *state, const struct event *event)
 {
     struct episode *last = last_episode(state);
@@ -75,8 +78,10 @@ void episodes_join(struct linkstate *state, const struct event *event)
     nanos_t *end = last_end(state);
     nanos_t gap =
         end && is_unrelated(event, &last_episode(state)->cause) ? UNRELATED_GAP : EPISODE_GAP;
-    if (end && (event->time <= *end + gap || state->episode_ends->len == MAX_EPISODES)) {
-        *end = event->time;
+    bool full = state->episode_ends->len == MAX_EPISODES;
+    if (end && (event->time <= *end + gap || full)) {
+        state->episodes_merged |= event->time > *end + gap;
+        lengthen(state, end, event->time);
         episodes_offer_cause(state, event);
         return;
     }
@@ -99,7 +104,7 @@ void episodes_extend(struct linkstate *state, const struct lsa_instance *instanc
                        ? &g_array_index(state->episode_ends, nanos_t, instance->episode - 1)
                        : end;
     if (since <= *own + EPISODE_GAP)
-        *own = MAX(*own, when);
+        lengthen(state, own, when);
     else if (since <= *end + EPISODE_GAP)
-        *end = MAX(*end, when);
+        lengthen(state, end, when);
 }

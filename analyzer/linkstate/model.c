@@ -107,6 +107,7 @@ static void free_model(struct model *model)
     g_array_unref(state->sent_versions);
     g_ptr_array_unref(state->unsettled);
     g_array_unref(state->episode_ends);
+    g_array_unref(state->open_episodes);
     g_array_unref(state->watchers);
     g_array_unref(state->timers);
     store_release(state);
@@ -142,6 +143,7 @@ struct model *linkstate_model_new(struct analysis *analysis, enum protocol proto
         .sent_versions = g_array_new(FALSE, FALSE, sizeof(struct lsa_version)),
         .unsettled = g_ptr_array_new(),
         .episode_ends = g_array_new(FALSE, FALSE, sizeof(nanos_t)),
+        .open_episodes = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
         .last_omen.time = LONG_AGO,
     };
     model_init(&state->model, &ops, analysis, protocol);

@@ -28,6 +28,7 @@ enum {
     MAX_LSAS = 1000000,
     MAX_LANS = 500000,
     MAX_DESTINATIONS = 1000000,
+    MAX_EPISODES = 100000, /* Later changes lengthen the last. */
     /* Of LSAs, of hellos' neighbour lists, and of the evidence on who holds what. */
     MAX_STORED_MEGABYTES = 400,
 };
@@ -166,6 +167,8 @@ struct linkstate {
     nanos_t last_change;
     bool pause_untold;
     GArray *episode_ends;
+    GArray *open_episodes; /* uint32_t: those that the last review found open. */
+    bool episodes_merged;
     struct event last_omen; /* A router went or came: the cause of an episode that follows. */
 };
 

@@ -133,17 +133,23 @@ void verdict_close_episodes(struct linkstate *state)
     GArray *episodes = state->model.episodes;
     if (episodes->len == 0)
         return;
-    for (size_t i = 0; i < episodes->len; i++)
-        g_array_index(episodes, struct episode, i).end =
-            g_array_index(state->episode_ends, nanos_t, i);
+    for (size_t i = 0; i < state->open_episodes->len; i++) {
+        uint32_t index = g_array_index(state->open_episodes, uint32_t, i);
+        g_array_index(episodes, struct episode, index).end =
+            g_array_index(state->episode_ends, nanos_t, index);
+    }
+    g_array_set_size(state->open_episodes, 0);
     g_autoptr(GArray) backlog = linkstate_backlog(state);
     for (size_t i = 0; i < backlog->len; i++) {
         const struct arrear *arrear = &g_array_index(backlog, struct arrear, i);
         const struct lsa_instance *newest = arrear->lsa->newest;
         bool pending = arrear->proven || arrear->since + OPEN_TIME > state->model.now;
         if (pending && newest->episode &&
-            instance_meaning(arrear->held) != instance_meaning(newest))
-            g_array_index(episodes, struct episode, newest->episode - 1).end = NEVER;
+            instance_meaning(arrear->held) != instance_meaning(newest)) {
+            uint32_t index = newest->episode - 1;
+            g_array_index(episodes, struct episode, index).end = NEVER;
+            g_array_append_val(state->open_episodes, index);
+        }
     }
 }
 
@@ -203,6 +209,12 @@ enum verdict linkstate_verdict(struct model *model, GPtrArray *remarks)
     enum verdict verdict = remark_on_backlog(state, remarks);
     bool unsure = remark_on_acknowledgements(state, remarks);
     unsure |= remark_on_gaps(state, remarks);
+    if (state->episodes_merged)
+        g_ptr_array_add(
+            remarks,
+            g_strdup_printf(
+                "Only %d episodes are kept apart: the last one stands for all later changes.",
+                MAX_EPISODES));
     if (state->rules->remarks)
         state->rules->remarks(state, remarks);
     if (is_restless(model))

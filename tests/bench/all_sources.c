@@ -39,7 +39,7 @@ static void measure(struct linkstate *state, unsigned thread_count)
     struct area_graph *graph =
         area_graph_get(state, linkstate_areas(state)->pdata[0], NO_ROUTER, 0, NULL);
     struct work work = {&graph->graph, g_new0(cost_t, graph->graph.vertex_count)};
-    g_autofree GThread **threads = g_new(GThread *, thread_count);
+    GThread **threads = g_new(GThread *, thread_count);
     int64_t start = g_get_monotonic_time();
     for (unsigned i = 0; i < thread_count; i++)
         threads[i] = g_thread_new("dijkstra", run_sources, &work);
@@ -50,6 +50,7 @@ static void measure(struct linkstate *state, unsigned thread_count)
     for (uint32_t vertex = 0; vertex < graph->graph.vertex_count; vertex++)
         printf("%s %" PRIu64 "\n", linkstate_vertex(state, area_graph_node(graph, vertex)).name,
                work.sums[vertex]);
+    g_free(threads);
     g_free(work.sums);
     area_graph_unref(graph);
 }

@@ -35,7 +35,8 @@ foreach(file ${scripts})
   add_test(NAME ${name} COMMAND ${PYTHON} -B -m unittest -v ${CMAKE_CURRENT_SOURCE_DIR}/${file}
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES LABELS command TIMEOUT 600 ENVIRONMENT
-    "ROUTECAP_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support")
+    "ROUTECAP_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support"
+    ENVIRONMENT_MODIFICATION "PATH=path_list_append:/usr/sbin") # An ordinary user's lacks tc and bird.
 endforeach()
 
 file(GLOB_RECURSE extras CONFIGURE_DEPENDS targets.cmake)

@@ -196,8 +196,9 @@ static void press(struct bellman_ford *self, struct dispute *dispute)
     if (++dispute->tellings >= LEAST_TELLINGS && dispute->state == DISPUTE_OPEN &&
         vector->model.now - dispute->start >= speaker_period(vector, speaker) / 2 * 3 &&
         table_is_fresh(vector, dispute) &&
-        (dispute->claim > dispute->expected ? dispute->link->cost_basis != COST_LEAST
-                                            : cannot_be_lower(vector, dispute)))
+        (dispute->link && dispute->claim > dispute->expected
+             ? dispute->link->cost_basis != COST_LEAST
+             : cannot_be_lower(vector, dispute)))
         set_state(self, dispute, DISPUTE_PROVEN);
 }
 

@@ -179,20 +179,24 @@ static void cancel_equal(GArray *before, GArray *after)
     g_array_set_size(after, new_kept);
 }
 
-static void tell(struct comparing *comparing, enum difference_kind kind, const struct fact *old,
-                 const struct fact *new)
+/* `order` is below 0 for a fact that is only old, and above 0 for one that is only new. */
+static void tell(struct comparing *comparing, enum difference_kind kind, int order, size_t old,
+                 size_t new)
 {
-    const struct fact *either = new ? new : old;
-    struct difference difference = {
-        kind,
-        comparing->protocol,
-        either->router,
-        either->router_label,
-        either->subject,
-        either->subject_label,
-        {{old ? old->text : NULL, old ? old->cost : COST_INFINITE},
-         {new ? new->text : NULL, new ? new->cost : COST_INFINITE}},
-    };
+    struct difference difference = {kind, comparing->protocol};
+    for (int side = 0; side < 2; side++) {
+        difference.sides[side].cost = COST_INFINITE;
+        if (side == 0 ? order > 0 : order < 0)
+            continue;
+        const struct fact *fact =
+            &g_array_index(comparing->sides[side].facts, struct fact, side == 0 ? old : new);
+        difference.router = fact->router;
+        difference.router_label = fact->router_label;
+        difference.subject = fact->subject;
+        difference.subject_label = fact->subject_label;
+        difference.sides[side].text = fact->text;
+        difference.sides[side].cost = fact->cost;
+    }
     comparing->request->found(comparing->request->context, &difference);
     comparing->count++;
 }
@@ -207,7 +211,7 @@ static void merge_facts(struct comparing *comparing, enum difference_kind kind)
     const struct fact *new = (const struct fact *)after->data;
     for (size_t i = 0, j = 0; i < before->len || j < after->len;) {
         int order = i == before->len ? 1 : j == after->len ? -1 : by_key(&old[i], &new[j]);
-        tell(comparing, kind, order <= 0 ? &old[i] : NULL, order >= 0 ? &new[j] : NULL);
+        tell(comparing, kind, order, i, j);
         i += order <= 0;
         j += order >= 0;
     }

@@ -69,8 +69,10 @@ char *text_decode(const char *name, const char *bytes, size_t length, GError **e
 {
     g_autofree char *converted = NULL;
     const char *kind = utf16_kind((const unsigned char *)bytes, length);
-    if (kind)
-        bytes = converted = g_convert(bytes, length, "UTF-8", kind, NULL, &length, NULL);
+    if (kind) {
+        converted = g_convert(bytes, length, "UTF-8", kind, NULL, &length, NULL);
+        bytes = converted;
+    }
     if (!bytes || memchr(bytes, '\0', length)) {
         error_set(error, "%s: this is not text in UTF-8 or UTF-16", name);
         return NULL;

@@ -25,6 +25,18 @@ class LinkState(Simulation):
     def test_a_change_that_turns_no_router_round_makes_no_loop(self):
         self.assertEqual(self.loops("delay A B 0.3\ndelay C D 0.3\nat 50 cost B D 3\n"), [])
 
+    def test_a_router_that_hears_last_of_a_newcomer_is_a_black_hole_until_then(self):
+        # A hears of D over its dear link to C, and sends D's traffic the cheap way, through B.
+        def holes(direct_cost):
+            network = (f"protocol ls\nlink A B 1\nlink B C 1\nlink A C {direct_cost}\nlink C D 1\n"
+                       "delay A B 12\ndelay B C 12\nat 60 crash D\nat 150 boot D\n")
+            answer = ask("verify", self.simulate(self.scenario(network)))
+            return [f for f in findings(answer, "black-hole") if "D" in f["destinations"] and f["end"] > EPOCH + 150]
+
+        (hole,) = holes(direct_cost=10)
+        self.assertEqual((hole["severity"], hole["routers"]), ("warning", ["A", "B"]))
+        self.assertEqual(holes(direct_cost=1), [])
+
     def test_a_deaf_router_loops_as_the_real_tables_do(self):
         case = RECORDED / "ospf-fault-deaf"
         (loop,) = findings(ask("verify", case / "links.pcapng"), "routing-loop")

@@ -46,10 +46,24 @@ void content_add_edge(struct content_builder *out, const struct edge *edge)
     g_array_append_vals(out->edges, edge, 1);
 }
 
+/* A changed LSA mostly repeats its destinations, and a short list is nearer than the directory. */
+static uint32_t number_of(const struct content_builder *out, const struct destination *to)
+{
+    enum {
+        SHORT_LIST = 8,
+    };
+    const struct lsa_content *before = out->predecessor;
+    for (size_t i = 0; before && before->reach_count <= SHORT_LIST && i < before->reach_count; i++)
+        if (before->reaches[i].to.name == to->name &&
+            prefix_equal(before->reaches[i].to.prefix, to->prefix))
+            return before->reaches[i].number;
+    return directory_add_destination(out->state, *to);
+}
+
 void content_add_reach(struct content_builder *out, const struct reach *reach)
 {
     struct reach numbered = *reach;
-    numbered.number = directory_add_destination(out->state, reach->to);
+    numbered.number = number_of(out, &reach->to);
     g_array_append_val(out->reaches, numbered);
 }
 
@@ -68,7 +82,7 @@ int edge_compare(const struct edge *a, const struct edge *b)
         return a->topology != b->topology ? a->topology - b->topology : a->kind - b->kind;
     if (a->local_id != b->local_id)
         return ORDER(a->local_id, b->local_id);
-    return address_compare(a->local, b->local);
+    return address_equal(a->local, b->local) ? 0 : address_compare(a->local, b->local);
 }
 
 int reach_compare(const struct reach *a, const struct reach *b)
@@ -97,7 +111,8 @@ static void copy_sorted(void *to, const GArray *from, size_t size, GCompareFunc 
     if (from->len == 0)
         return;
     memcpy(to, from->data, from->len * size);
-    qsort(to, from->len, size, compare);
+    if (from->len > 1)
+        qsort(to, from->len, size, compare);
 }
 
 const struct lsa_content *content_decode(struct linkstate *state, const struct lsa *lsa,
@@ -108,6 +123,9 @@ const struct lsa_content *content_decode(struct linkstate *state, const struct l
     struct content_builder *builder = &state->builder;
     content_set_node(builder, NO_NODE, 0);
     builder->edges->len = builder->reaches->len = 0;
+    const struct lsa_instance *older = lsa->newest->older;
+    builder->predecessor =
+        older && older->content && older->content->decoded ? older->content : NULL;
     /* Once past a limit, nothing more is taken in. */
     if (!state->model.analysis->refusal)
         state->rules->decode(state, lsa, content->options, content->body, content->length, builder);

@@ -118,6 +118,7 @@ struct content_builder {
     node_index node;
     unsigned flags;
     GArray *edges, *reaches;
+    const struct lsa_content *predecessor; /* Decoded, or NULL. */
 };
 
 struct linkstate {

@@ -87,6 +87,9 @@ struct lsa *linkstate_find_lsa(const struct linkstate *state, const struct lsa_k
 
 void linkstate_expect_lsas(const struct linkstate *state, const struct lsa_key *keys, size_t count)
 {
+    const struct keyset *set = &state->lsa_keys;
+    for (size_t i = 0; i < count; i++)
+        __builtin_prefetch(&set->slots[hash_bytes(set->seed, &keys[i], sizeof *keys) & set->mask]);
     const struct lsa *lsas[MAX_EXPECTED_LSAS];
     for (size_t i = 0; i < count; i++) {
         lsas[i] = linkstate_find_lsa(state, &keys[i]);
@@ -94,7 +97,15 @@ void linkstate_expect_lsas(const struct linkstate *state, const struct lsa_key *
             __builtin_prefetch((const char *)lsas[i] + at);
     }
     for (size_t i = 0; i < count; i++) {
-        const struct lsa_content *content = lsas[i] ? lsas[i]->newest->content : NULL;
+        if (!lsas[i])
+            continue;
+        const struct lsa_instance *newest = lsas[i]->newest;
+        const struct lsa_content *content = newest->content;
+        const struct speaker *origin = speaker_of(state, lsas[i]->origin);
+        __builtin_prefetch(&origin->witness);
+        __builtin_prefetch(&origin->last_originated);
+        if (newest->older)
+            __builtin_prefetch(newest->older->content);
         for (size_t line = 0; content && line < 3; line++)
             __builtin_prefetch((const void *)((uintptr_t)content + line * CACHE_LINE));
     }

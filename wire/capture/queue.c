@@ -3,6 +3,8 @@
 #include "wire/base/keyset.h"
 
 enum {
+    /* Only as many are used as the packets held need, so that they stay in the cache. */
+    FEWEST_BUCKETS = 1 << 8,
     BUCKETS = 1 << 15,
     /* Enough for each protocol's header with its checksum, or RIP's with its first route. */
     FINGERPRINT_BYTES = 32,
@@ -25,6 +27,7 @@ struct queue {
     uint64_t arrivals;
     uint64_t seed[2];
     struct held *spare[SPARE_SIZES]; /* Chained by `older`. */
+    size_t mask;
     struct held *newest[BUCKETS];
 };
 
@@ -32,6 +35,7 @@ struct queue *queue_new(void)
 {
     struct queue *queue = g_new0(struct queue, 1);
     hash_seed(queue->seed);
+    queue->mask = FEWEST_BUCKETS - 1;
     return queue;
 }
 
@@ -131,8 +135,28 @@ static void recycle(struct queue *queue, struct held *held)
     queue->spare_bytes += grains * GRAIN;
 }
 
+/* Splits each chain in two, keeping its order. */
+static void double_buckets(struct queue *queue)
+{
+    size_t half = queue->mask + 1;
+    queue->mask += half;
+    for (size_t bucket = 0; bucket < half; bucket++) {
+        struct held **ends[] = {&queue->newest[bucket], &queue->newest[bucket + half]};
+        struct held *last[] = {NULL, NULL};
+        for (struct held *held = queue->newest[bucket]; held; held = held->older) {
+            size_t side = (held->fingerprint & half) != 0;
+            held->newer = last[side];
+            *ends[side] = last[side] = held;
+            ends[side] = &held->older;
+        }
+        *ends[0] = *ends[1] = NULL;
+    }
+}
+
 struct held *queue_add(struct queue *queue, const struct packet *packet, uint16_t identification)
 {
+    if (queue->count > queue->mask / 4 && queue->mask < BUCKETS - 1)
+        double_buckets(queue);
     struct held *held = allocate(queue, packet->length);
     held->packet = *packet;
     held->packet.bytes = memcpy(held->bytes, packet->bytes, packet->length);
@@ -143,7 +167,7 @@ struct held *queue_add(struct queue *queue, const struct packet *packet, uint16_
     held->arrival = queue->arrivals++;
     held->fingerprint = fingerprint(queue, held);
 
-    struct held **newest = &queue->newest[held->fingerprint % BUCKETS];
+    struct held **newest = &queue->newest[held->fingerprint & queue->mask];
     held->newer = NULL;
     held->older = *newest;
     if (held->older)
@@ -179,7 +203,7 @@ void queue_absorb(struct queue *queue, struct held *held)
     if (held->newer)
         held->newer->older = held->older;
     else
-        queue->newest[held->fingerprint % BUCKETS] = held->older;
+        queue->newest[held->fingerprint & queue->mask] = held->older;
 }
 
 static bool looks_alike(const struct held *one, const struct held *other, nanos_t within)

@@ -19,12 +19,13 @@ struct run {
     nanos_t first, last;
     uint32_t count;
     uint32_t storm; /* Its place among the storms, from 1; or 0. */
+    bool changed;   /* One of them, after the first, differs from the one before. */
 };
 
 struct storm {
     const struct lsa *lsa;
     struct recurrence instances;
-    uint32_t changes;
+    bool changes;
 };
 
 struct storms {
@@ -58,7 +59,7 @@ static bool is_due(const struct renewal *renewal)
 static void add_to_storm(struct storms *all, struct run *run, const struct renewal *renewal)
 {
     if (!run->storm && all->storms->len < MAX_STORMS) {
-        struct storm storm = {renewal->instance->lsa, {run->count - 1, run->first}, 0};
+        struct storm storm = {renewal->instance->lsa, {run->count - 1, run->first}};
         storm.instances.longest_gap = (run->last - run->first) / (run->count - 1);
         g_array_append_val(all->storms, storm);
         run->storm = all->storms->len;
@@ -69,7 +70,7 @@ static void add_to_storm(struct storms *all, struct run *run, const struct renew
     if (run->last - storm->instances.last > LONGEST_GAP)
         storm->instances.last = run->last;
     recurrence_add(&storm->instances, run->last, renewal->packet->frame);
-    storm->changes += renewal->changed;
+    storm->changes |= run->changed;
 }
 
 static void on_renewal(void *context, const struct renewal *renewal)
@@ -86,6 +87,7 @@ static void on_renewal(void *context, const struct renewal *renewal)
     if (run->count == 0 || now - run->last > LONGEST_GAP)
         *run = (struct run){now, now, 0, run->storm};
     run->last = now;
+    run->changed |= run->count > 0 && renewal->changed;
     run->count += run->count == 0 || !has_grown(renewal);
     if (is_storm(run))
         add_to_storm(all, run, renewal);
@@ -100,7 +102,7 @@ static struct finding *open_finding(struct model *model, const struct storm *sto
                 router_label(model, storm->lsa->origin),
                 linkstate_lsa_name(linkstate_of(model), storm->lsa).text, instances->count,
                 nanos_seconds(instances->last - instances->first));
-    if (storm->changes > 0) {
+    if (storm->changes) {
         finding_say(finding, "Its content changes, so every router computes its routes again.");
         finding_advise(finding, "`routecap events` shows what changes. Look for an unstable "
                                 "interface, cost or redistributed route.");

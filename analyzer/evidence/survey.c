@@ -26,6 +26,21 @@ static void count_router(struct survey *survey, router_index router, const struc
         !survey->area->backbone && (head->flags & (NODE_BORDER | NODE_ATTACHED));
 }
 
+/* A router that has stopped stays in the part of any neighbour that had nobody left to tell. */
+static void leave_out_stopped(struct survey *survey)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < survey->routers->len; i++) {
+        router_index router = g_array_index(survey->routers, router_index, i);
+        struct part *part = survey_part(survey, router);
+        if (part->is_heard && speaker_of(survey->state, router)->down)
+            part->routers--;
+        else
+            g_array_index(survey->routers, router_index, kept++) = router;
+    }
+    g_array_set_size(survey->routers, kept);
+}
+
 static void find_rejoining(struct survey *survey)
 {
     const GPtrArray *ports = linkstate_ports(survey->state);
@@ -50,6 +65,7 @@ void survey_init(struct survey *survey, struct linkstate *state, const struct ar
         if (content && (content->flags & NODE_PRESENT))
             count_router(survey, lsa->origin, content);
     }
+    leave_out_stopped(survey);
     find_rejoining(survey);
 }
 

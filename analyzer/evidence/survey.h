@@ -5,7 +5,7 @@
 #include "wire/base/keyset.h"
 
 struct part {
-    uint32_t routers;
+    uint32_t routers;  /* Of one that is heard, only those that have not stopped. */
     bool is_heard;     /* One of its routers was, in the area and since the last change. */
     bool is_rejoining; /* One of its routers hears a router of another part. */
     bool reaches_backbone;
@@ -14,7 +14,7 @@ struct part {
 struct survey {
     struct linkstate *state;
     const struct area *area;
-    GArray *routers;   /* router_index: those that are present in the area. */
+    GArray *routers;   /* router_index: those that the parts count. */
     GHashTable *heads; /* By router: the content that makes it so. */
     struct keyset numbers;
     GArray *parts;

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 import frames
+import ospf
 from routecap import RECORDED, Case, ask, findings, run
 
 OSPF = 34  # Its offset in a frame.
@@ -114,6 +115,12 @@ class Unrest(Case):
         self.assertEqual(run("simulate", self.scratch / "brief", "-w", self.scratch / "capture").returncode, 0)
         self.assertEqual(ask("verify", self.scratch / "capture")["findings"], [])
 
+    def test_a_storm_whose_changes_came_before_it_was_one_is_not_called_unchanging(self):
+        instances = [ospf.router_lsa(2, {1: min(n, 5)}, sequence=n) for n in range(1, 14)]
+        floods = [packet for n, lsa in enumerate(instances) for packet in ospf.flood(5 * n + 1, lsa)]
+        (found,) = findings(ask("verify", ospf.write(self.scratch / "storm", ospf.hellos(0, 70) + floods)), "lsa-storm")
+        self.assertIn("Its content changes", found["message"])
+
     def test_a_storm_needs_to_last(self):
         self.assertEqual(summary(verify("ospf-storm", "--at", "28"), "lsa-storm"), [])
         self.assertEqual(summary(verify("ospf-storm", "--at", "46"), "lsa-storm"), [("error", ids(2))])
@@ -130,6 +137,13 @@ class Partition(Case):
         answer = verify("ospf-partition-crash")
         self.assertEqual(summary(answer, "partition"), [("error", ids(2, 3, 4))])
         self.assertIn("through 10.255.0.3", findings(answer, "partition")[0]["message"])
+
+    def test_a_leaf_behind_a_crashed_router_is_one_lost_router(self):
+        (self.scratch / "leaf").write_text("link a b 1\nlink b c 1\nlink c a 1\nlink c d 1\nat 60 crash c\n")
+        self.assertEqual(run("simulate", self.scratch / "leaf", "-w", self.scratch / "capture").returncode, 0)
+        (found,) = findings(ask("verify", self.scratch / "capture"), "partition")
+        self.assertEqual(found["severity"], "note")
+        self.assertIn("1 router: d", found["message"])
 
     def test_from_one_side_the_other_may_as_well_be_down(self):
         one_side = [frame for frame in frames.read(RECORDED / "ospf-partition" / "links.pcapng") if frame.link == 0]

@@ -145,6 +145,13 @@ static bool is_member(const struct climb *climb, router_index router)
     return place_in((const router_index *)members->data, members->len, router) < members->len;
 }
 
+static void add_members(struct climb *climb, const router_index *routers, size_t count)
+{
+    for (size_t i = 0; i < count && climb->members->len < MAX_NAMED; i++)
+        if (!is_member(climb, routers[i]))
+            g_array_append_vals(climb->members, &routers[i], 1);
+}
+
 /* Takes over the trail of a next hop. Returns whether that leads back to the router itself. */
 static bool extend_trail(struct counting *self, const struct climb *climb, struct climber_key key,
                          struct climber *climber, const struct route *route)
@@ -184,9 +191,20 @@ static void count_rise(struct climb *climb, struct climber *climber, const struc
     climb->most_laps = MAX(climb->most_laps, climber->laps);
     climb->shortest_lap = MIN(climb->shortest_lap, climber->trail_length);
     frame_list_add(&climb->frames, rise->frame);
-    for (size_t i = 0; i < climber->trail_length && climb->members->len < MAX_NAMED; i++)
-        if (!is_member(climb, climber->trail[i]))
-            g_array_append_val(climb->members, climber->trail[i]);
+    add_members(climb, climber->trail, climber->trail_length);
+}
+
+/* Where next hops tie, a router counts with each one whose trail leads back to it. */
+static void add_tied_loops(struct counting *self, struct climb *climb, struct climber_key key,
+                           const struct route *route)
+{
+    for (size_t i = 0; i < route->hop_count; i++) {
+        struct climber_key next = {key.destination, route_hop(&self->route, route, i)->router};
+        const struct climber *source = climber_of(self, climb, next, false);
+        size_t place = source ? place_in(source->trail, source->trail_length, key.router) : 0;
+        if (source && place < source->trail_length)
+            add_members(climb, source->trail, place);
+    }
 }
 
 static void weigh_news(struct counting *self, const struct event *news)
@@ -221,6 +239,8 @@ static void weigh_news(struct counting *self, const struct event *news)
     climb->unseen |= leaves && climber->equal_steps >= LEAST_EQUAL_STEPS;
     if (lapped || (leaves && climber->equal_steps > 1))
         count_rise(climb, climber, news);
+    if (lapped)
+        add_tied_loops(self, climb, key, route);
 }
 
 static void note_event(void *context, struct model *model, const struct event *event)

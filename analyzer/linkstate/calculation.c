@@ -65,15 +65,6 @@ struct calculation *calculation_begin(struct linkstate *state, router_index rout
     return calculation;
 }
 
-void calculation_run(struct calculation *calculation)
-{
-    const struct linkstate_rules *rules = calculation->state->rules;
-    if (rules->routes)
-        rules->routes(calculation);
-    for (size_t i = 0; !rules->routes && i < calculation->tree_count; i++)
-        calculation_offer_reaches(calculation, &calculation->trees[i]);
-}
-
 void calculation_free(struct calculation *calculation)
 {
     struct calculation_state *own = calculation->own;
@@ -147,7 +138,8 @@ struct offer *calculation_best(struct calculation *calculation, uint32_t destina
     return place ? &g_array_index(own->offers, struct offer, place - 1) : NULL;
 }
 
-int offer_compare(const struct offer *a, const struct offer *b)
+/* Negative if `a` wins. */
+static int offer_compare(const struct offer *a, const struct offer *b)
 {
     if (a->rank != b->rank)
         return a->rank - b->rank;
@@ -183,7 +175,12 @@ void calculation_connect(struct calculation *calculation, const struct offer *of
         *best = *offer;
 }
 
-void calculation_offer_reaches(struct calculation *calculation, const struct tree *tree)
+/*
+ * Offers each reach of each node of the tree, with its own rank and kind, at the path's cost plus
+ * its own. The router's own are ROUTE_CONNECTED and beat all others; those that it only passes on
+ * are left out.
+ */
+static void offer_reaches(struct calculation *calculation, const struct tree *tree)
 {
     for (size_t i = 0; i < tree->lsa_count; i++) {
         const struct lsa_content *content = tree->lsas[i].content;
@@ -208,6 +205,15 @@ void calculation_offer_reaches(struct calculation *calculation, const struct tre
                 calculation_offer(calculation, &offer);
         }
     }
+}
+
+void calculation_run(struct calculation *calculation)
+{
+    const struct linkstate_rules *rules = calculation->state->rules;
+    if (rules->routes)
+        rules->routes(calculation);
+    for (size_t i = 0; !rules->routes && i < calculation->tree_count; i++)
+        offer_reaches(calculation, &calculation->trees[i]);
 }
 
 const struct offer *calculation_match(struct calculation *calculation, struct address address,

@@ -69,19 +69,10 @@ struct offer {
     const struct area *area; /* Where it was found; may be NULL. */
 };
 
-/* Negative if `a` wins. */
-int offer_compare(const struct offer *a, const struct offer *b);
-
 uint32_t calculation_destination(struct calculation *calculation, struct destination to);
 void calculation_offer(struct calculation *calculation, const struct offer *offer);
 /* Makes a ROUTE_CONNECTED offer the best, whatever others were made. */
 void calculation_connect(struct calculation *calculation, const struct offer *offer);
-/*
- * Offers each reach of each node of the tree, with its own rank and kind, at the path's cost plus
- * its own. The router's own are ROUTE_CONNECTED and beat all others; those that it only passes on
- * are left out.
- */
-void calculation_offer_reaches(struct calculation *calculation, const struct tree *tree);
 
 /* struct offer: the best so far for each destination. */
 GArray *calculation_offers(struct calculation *calculation);

@@ -151,6 +151,13 @@ static void tell_edges(struct difference *difference, const struct lsa_content *
 {
     node_index node = after->node != NO_NODE ? after->node : before->node;
     for (size_t i = 0, j = 0; i < before->edge_count || j < after->edge_count;) {
+        if (i < before->edge_count && j < after->edge_count &&
+            before->edges[i].cost == after->edges[j].cost &&
+            edge_compare(&before->edges[i], &after->edges[j]) == 0) {
+            i++;
+            j++;
+            continue;
+        }
         bool old_first =
             j == after->edge_count ||
             (i < before->edge_count && edge_compare(&before->edges[i], &after->edges[j]) < 0);

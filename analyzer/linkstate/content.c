@@ -106,13 +106,23 @@ static int by_route_and_cost(const void *left, const void *right)
     return order ? order : ORDER(a->cost, b->cost);
 }
 
-static void copy_sorted(void *to, const GArray *from, size_t size, GCompareFunc compare)
+/* Most lists are short, and inserting into those beats qsort(). */
+static inline void copy_sorted(void *to, const GArray *from, size_t size, GCompareFunc compare)
 {
-    if (from->len == 0)
+    enum {
+        SHORT_LIST = 16,
+    };
+    if (from->len > SHORT_LIST) {
+        qsort(memcpy(to, from->data, from->len * size), from->len, size, compare);
         return;
-    memcpy(to, from->data, from->len * size);
-    if (from->len > 1)
-        qsort(to, from->len, size, compare);
+    }
+    for (size_t i = 0; i < from->len; i++) {
+        const char *item = from->data + i * size;
+        char *place = (char *)to + i * size;
+        for (; place != to && compare(place - size, item) > 0; place -= size)
+            memcpy(place, place - size, size);
+        memcpy(place, item, size);
+    }
 }
 
 const struct lsa_content *content_decode(struct linkstate *state, const struct lsa *lsa,

@@ -56,7 +56,7 @@ struct reach {
     struct destination to;
     uint32_t cost;
     uint8_t kind;  /* enum route_kind, from ROUTE_INTERNAL on. */
-    uint8_t rank;  /* For calculation_offer_reaches(): a lower rank wins whatever the cost. */
+    uint8_t rank;  /* A lower rank wins whatever the cost. */
     uint8_t flags; /* enum reach_flag */
     uint8_t topology;
     struct address forward; /* An external's forwarding address, or FAMILY_NONE. */

@@ -44,7 +44,7 @@ struct linkstate_rules {
      */
     bool (*may_link)(const struct area *area, const struct lsa_content *a,
                      const struct lsa_content *b);
-    /* Offers one router's routes (calculation.h). NULL: calculation_offer_reaches() of each tree.
+    /* Offers one router's routes (calculation.h). NULL: each reach, by its own rank.
      */
     void (*routes)(struct calculation *calculation);
     /*

@@ -4,7 +4,7 @@
 #include "analyzer/report/json.h"
 #include "analyzer/report/table.h"
 #include "cli/replay/request.h"
-#include "replay/player/inject_neighbours.h"
+#include "replay/inject/neighbours.h"
 #include "wire/base/error.h"
 #include "wire/base/text.h"
 

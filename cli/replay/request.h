@@ -3,7 +3,7 @@
 
 #include "cli/command.h"
 #include "cli/reading_options.h"
-#include "replay/player/inject.h"
+#include "replay/inject/inject.h"
 
 struct replay_request {
     char **files;

@@ -1,4 +1,4 @@
-#include "replay/player/inject_port.h"
+#include "replay/inject/port.h"
 
 #include <errno.h>
 #include <net/ethernet.h>

@@ -1,10 +1,10 @@
-#include "replay/player/inject.h"
+#include "replay/inject/inject.h"
 
 #include <net/ethernet.h>
 #include <poll.h>
 
-#include "replay/player/inject_port.h"
-#include "replay/player/inject_rewrite.h"
+#include "replay/inject/port.h"
+#include "replay/inject/rewrite.h"
 #include "wire/base/error.h"
 
 /* A sleep ends late by the scheduler's whim, so the last stretch before a frame is spun. */

@@ -1,7 +1,7 @@
 /* Sends a playlist's frames on Ethernet interfaces through libpcap, on time. */
 #pragma once
 
-#include "replay/player/inject_playlist.h"
+#include "replay/inject/playlist.h"
 
 #define SPEED_TOP 0.0
 

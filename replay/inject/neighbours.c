@@ -1,4 +1,4 @@
-#include "replay/player/inject_neighbours.h"
+#include "replay/inject/neighbours.h"
 
 #include <poll.h>
 

@@ -1,4 +1,4 @@
-#include "replay/player/inject_map.h"
+#include "replay/inject/map.h"
 
 #include "wire/base/error.h"
 

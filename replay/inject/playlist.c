@@ -1,10 +1,10 @@
-#include "replay/player/inject_playlist.h"
+#include "replay/inject/playlist.h"
 
 #include <inttypes.h>
 #include <pcap/pcap.h>
 
-#include "replay/player/inject_ethernet.h"
-#include "replay/player/inject_map.h"
+#include "replay/inject/ethernet.h"
+#include "replay/inject/map.h"
 #include "wire/base/error.h"
 #include "wire/base/keyset.h"
 #include "wire/base/text.h"

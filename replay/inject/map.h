@@ -1,7 +1,7 @@
 /* Which interface each captured link is sent on, as the user's "IF" and "LINK=IF" say. */
 #pragma once
 
-#include "replay/player/inject_playlist.h"
+#include "replay/inject/playlist.h"
 
 struct link_map;
 

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "replay/player/inject_port.h"
+#include "replay/inject/port.h"
 #include "replay/player/script.h"
 
 struct neighbour_play {

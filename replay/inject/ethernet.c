@@ -1,6 +1,6 @@
-#include "replay/player/inject_ethernet.h"
+#include "replay/inject/ethernet.h"
 
-#include "replay/player/inject_rewrite.h"
+#include "replay/inject/rewrite.h"
 #include "wire/base/put.h"
 #include "wire/frame/compose.h"
 #include "wire/frame/unwrap.h"

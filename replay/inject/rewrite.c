@@ -1,4 +1,4 @@
-#include "replay/player/inject_rewrite.h"
+#include "replay/inject/rewrite.h"
 
 #include <netinet/ether.h>
 

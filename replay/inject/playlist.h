@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "replay/player/inject_rewrite.h"
+#include "replay/inject/rewrite.h"
 #include "wire/packet.h"
 
 enum {

@@ -5,6 +5,7 @@
 #include "analyzer/report/report.h"
 
 enum {
+    ROUTERS_MEASURED = 12,
     EVENTS_TOLD = 4, /* At one moment. */
 };
 
@@ -134,7 +135,7 @@ size_t history_changes(const struct history *history)
     return history->pool.changes;
 }
 
-void history_measure(struct model *model, router_index router, uint64_t *of_moment,
+void history_measure(struct model *model, const GArray *routers, uint64_t *of_moment,
                      uint64_t *of_router)
 {
     struct pool pool;
@@ -144,9 +145,13 @@ void history_measure(struct model *model, router_index router, uint64_t *of_mome
     rows_of_links(&rows);
     rows_of_standings(&rows);
     *of_moment = rows.found->len;
-    for (enum router_table table = 0; router != NO_ROUTER && table < ROUTER_TABLES; table++)
-        rows_of_router(&rows, router, table);
-    *of_router = rows.found->len - *of_moment;
+
+    size_t samples = MIN(routers->len, ROUTERS_MEASURED);
+    for (size_t i = 0; i < samples; i++)
+        for (enum router_table table = 0; table < ROUTER_TABLES; table++)
+            rows_of_router(&rows, g_array_index(routers, router_index, i * routers->len / samples),
+                           table);
+    *of_router = (rows.found->len - *of_moment) / MAX(samples, 1);
     rows_release(&rows);
     pool_release(&pool);
 }

@@ -21,8 +21,8 @@ void history_note_event(struct history *history, struct model *model, const stru
 void history_record(struct history *history, struct model *model, bool every_router);
 size_t history_changes(const struct history *history);
 
-/* The rows that the topology has now, and that this router's tables have. */
-void history_measure(struct model *model, router_index router, uint64_t *of_moment,
+/* The rows that the topology has now, and that a typical one of these routers has. */
+void history_measure(struct model *model, const GArray *routers, uint64_t *of_moment,
                      uint64_t *of_router);
 
 /* Members of an open object. `model` is that of the whole capture. */

@@ -125,10 +125,11 @@ static GArray *choose_routers(const struct report *report, struct model *model,
                               struct recording_cost *cost)
 {
     GArray *chosen = routers_by_interest(report, model);
-    history_measure(model, chosen->len > 0 ? g_array_index(chosen, router_index, 0) : NO_ROUTER,
-                    &cost->of_moment, &cost->of_router);
+    history_measure(model, chosen, &cost->of_moment, &cost->of_router);
     cost->of_router = MAX(cost->of_router, model->routers->len);
-    if (chosen->len * cost->of_router > ROWS_FOR_ALL_ROUTERS) {
+    /* A distance table's keys name its own neighbours, so routers cannot share them. */
+    uint64_t weight = model->ops->kind == MODEL_VECTOR ? 3 : 1;
+    if (chosen->len * cost->of_router * weight > ROWS_FOR_ALL_ROUTERS) {
         size_t asked = report->narrowed ? report->subjects->len : 1;
         g_array_set_size(chosen,
                          MIN(chosen->len, MAX(asked, ROWS_FOR_SOME_ROUTERS / cost->of_router)));

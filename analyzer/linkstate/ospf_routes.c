@@ -145,7 +145,7 @@ void ospf_table_fill(struct ospf_table *table, struct calculation *calculation,
             tree->area->backbone && table->is_border && has_neighbours(calculation, tree);
     }
     for (size_t i = 0; table->is_border && i < calculation->tree_count; i++)
-        ospf_offer_ranges(calculation, &calculation->trees[i]);
+        ospf_offer_ranges(calculation, &calculation->trees[i], backbone_only);
     for (size_t i = calculation->tree_count; stage >= STAGE_BACKBONE && i-- > 0;) {
         const struct tree *tree = &calculation->trees[i];
         if (tree->area->backbone || (stage == STAGE_INTER_AREA && !backbone_only))

@@ -75,15 +75,19 @@ static struct summary *announced_for(const struct announced *announced, struct p
     return NULL;
 }
 
-/* A summary is a range if it hides a network of one of the router's other areas. */
-void ospf_offer_ranges(struct calculation *calculation, const struct tree *tree)
+/*
+ * A summary is a range if it hides a network of one of the router's other areas. Between two areas
+ * off the backbone that proves nothing, for the router may be passing on another's range.
+ */
+void ospf_offer_ranges(struct calculation *calculation, const struct tree *tree, bool in_backbone)
 {
     struct announced own;
     announced_init(&own, calculation->state, tree, calculation->root);
     const GArray *offers = calculation_offers(calculation);
     for (size_t i = 0; i < offers->len; i++) {
         struct offer network = g_array_index(offers, struct offer, i);
-        if (network.rank != RANK_INTRA_AREA || network.area == tree->area)
+        if (network.rank != RANK_INTRA_AREA || network.area == tree->area ||
+            (in_backbone && !tree->area->backbone && !network.area->backbone))
             continue;
         const struct summary *summary = announced_for(
             &own, linkstate_destination(calculation->state, network.destination).prefix);

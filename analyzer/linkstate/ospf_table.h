@@ -48,4 +48,4 @@ struct offer ospf_boundary_way(const struct ospf_table *table, node_index bounda
 GArray *ospf_summaries(const struct ospf_table *table, const struct tree *tree,
                        enum ospf_stage stage);
 /* Offers a discard route for each address range that the router seems to be configured with. */
-void ospf_offer_ranges(struct calculation *calculation, const struct tree *tree);
+void ospf_offer_ranges(struct calculation *calculation, const struct tree *tree, bool in_backbone);

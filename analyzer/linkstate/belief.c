@@ -126,15 +126,18 @@ static struct own_links find_own_links(struct linkstate *state, router_index rou
     return links;
 }
 
-/* Silence shows that links have failed only while the capture still hears one of their ends. */
+/*
+ * Silence shows that links have failed only while the capture still hears one of their ends. A port
+ * that was silent before `listed_at` is not among the links that the router listed then.
+ */
 static size_t count_failed_ports(const struct linkstate *state, router_index router,
-                                 const struct area *area)
+                                 const struct area *area, nanos_t listed_at)
 {
     const struct speaker *speaker = speaker_of(state, router);
     bool heard = speaker->alive_ports > 0;
     size_t failed = 0;
     for (const struct port *port = speaker->ports; port; port = port->next_of_router) {
-        if (port->area != area || !port->has_flooded)
+        if (port->area != area || !port->has_flooded || port->last_heard < listed_at)
             continue;
         failed++;
         for (size_t i = 0; !heard && i < port->hello.neighbour_count; i++)
@@ -153,7 +156,7 @@ bool belief_cut_off(struct linkstate *state, router_index router, const struct a
         return false;
     return (links.two_way == 0 && links.far_end_known) ||
            (links.first_seen < member->watched_until &&
-            links.listed <= count_failed_ports(state, router, area));
+            links.listed <= count_failed_ports(state, router, area, links.first_seen));
 }
 
 void belief_unsettle(struct linkstate *state, struct lsa *lsa)

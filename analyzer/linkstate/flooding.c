@@ -232,8 +232,12 @@ static void renew(const struct hearing *hearing, struct lsa_instance *instance, 
 
     /* Anyone may flush, but only the origin makes a live instance. */
     struct speaker *origin = speaker_of(state, hearing->lsa->origin);
-    if (is_new && !instance->version.flushed)
-        origin->last_originated = MAX(origin->last_originated, instance->born);
+    if (is_new && !instance->version.flushed) {
+        /* Each hop adds to an age. A watched router was seen to send whatever it made earlier. */
+        bool watched = linkstate_watches(state, hearing->lsa->origin, area_of(state, hearing->lsa));
+        origin->last_originated =
+            MAX(origin->last_originated, watched ? instance->first_seen : instance->born);
+    }
     if (is_new && origin->witness != NO_WITNESS)
         evidence_hold(state, hearing->lsa->origin, instance, instance->version.flushed);
 }

@@ -77,11 +77,21 @@ static void find_unknown_nodes(struct linkstate *state, const struct area *area,
     keyset_release(&known);
 }
 
+/* A router that has lost its last neighbour may describe an instance that it can send to nobody. */
+static bool is_kept_by_origin(const struct linkstate *state, const struct lsa *lsa)
+{
+    const struct member *member = directory_member(state, lsa->origin, area_of(state, lsa));
+    const struct holding *own = holding_of(state, lsa, lsa->origin);
+    return member && member->watched_since == NEVER && member->watched_until > 0 && own &&
+           own->instance == lsa->newest && lsa->newest->holders == 1;
+}
+
 static void find_gaps(struct linkstate *state, const struct area *area, struct gaps *gaps)
 {
     for (size_t i = 0; i < area->lsas->len; i++) {
         const struct lsa *lsa = area->lsas->pdata[i];
-        if (instance_is_live(lsa->newest) && !lsa->newest->whole && !lsa->link_local)
+        if (instance_is_live(lsa->newest) && !lsa->newest->whole && !lsa->link_local &&
+            !is_kept_by_origin(state, lsa))
             add_example(&gaps->bodies, linkstate_lsa_name(state, lsa).text);
     }
     if (!area->described && area->kind != AREA_WHOLE_DOMAIN)

@@ -178,19 +178,6 @@ enum source_step analysis_step(struct analysis *analysis, struct source *source,
     return step;
 }
 
-bool analysis_read(struct analysis *analysis, struct source *source, const struct moment *until,
-                   GError **error)
-{
-    enum source_step step;
-    do
-        step = analysis_step(analysis, source, until, error);
-    while (step == SOURCE_PACKET || step == SOURCE_IDLE);
-    if (step == SOURCE_ERROR)
-        return false;
-    analysis_review(analysis);
-    return true;
-}
-
 void analysis_malformed(struct analysis *analysis, const struct packet *packet, const char *reason)
 {
     for (size_t i = 0; i < analysis->malformed->len; i++) {

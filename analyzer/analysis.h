@@ -42,9 +42,6 @@ void analysis_advance(struct analysis *analysis, nanos_t now);
 /* Takes one step of the source: hears its packet, or lets its time pass. */
 enum source_step analysis_step(struct analysis *analysis, struct source *source,
                                const struct moment *until, GError **error);
-/* Hears the source up to the moment, and reviews. */
-bool analysis_read(struct analysis *analysis, struct source *source, const struct moment *until,
-                   GError **error);
 
 /* See model_malformed(). */
 void analysis_malformed(struct analysis *analysis, const struct packet *packet, const char *reason);

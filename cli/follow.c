@@ -1,10 +1,16 @@
 #include "cli/follow.h"
 
+#include <time.h>
+
 #include "analyzer/report/events.h"
 #include "analyzer/report/verdict.h"
 
+/*
+ * Reviews get a second of processor time, and a tenth of the time that passes. So a large network
+ * or a fast stream is reviewed less often, and reading keeps up.
+ */
 enum {
-    /* A large network or a fast stream is reviewed less often, so that reading keeps up. */
+    FIRST_REVIEW_MICROSECONDS = 1000000,
     READING_TO_REVIEW_RATIO = 10,
 };
 
@@ -14,7 +20,8 @@ struct follower {
     struct question *question;
     GHashTable *told; /* The findings of the last review, by identity. */
     nanos_t reviewed;
-    gint64 rested; /* On the monotonic clock. */
+    gint64 began; /* On the monotonic clock. */
+    gint64 spent; /* Microseconds of processor time, on reviews. */
 };
 
 static void tell_event(void *context, struct model *model, const struct event *event)
@@ -65,13 +72,14 @@ static bool tick(void *context)
 {
     struct follower *follower = context;
     const struct analysis *analysis = follower->question->reading.analysis;
-    gint64 began = g_get_monotonic_time();
+    gint64 allowed = FIRST_REVIEW_MICROSECONDS +
+                     (g_get_monotonic_time() - follower->began) / READING_TO_REVIEW_RATIO;
     if (analysis->settings->judge && analysis->now - follower->reviewed >= REVIEW_PERIOD &&
-        began >= follower->rested) {
+        follower->spent <= allowed) {
+        clock_t before = clock();
         tell_new_findings(follower);
-        gint64 ended = g_get_monotonic_time();
+        follower->spent += (gint64)(clock() - before) * G_USEC_PER_SEC / CLOCKS_PER_SEC;
         follower->reviewed = analysis->now;
-        follower->rested = ended + (ended - began) * READING_TO_REVIEW_RATIO;
     }
     return fflush(stdout) == 0 && !ferror(stdout);
 }
@@ -79,7 +87,8 @@ static bool tick(void *context)
 struct follower *follower_new(struct question *question)
 {
     struct follower *follower = g_new(struct follower, 1);
-    *follower = (struct follower){.question = question, .told = identity_set_new()};
+    *follower = (struct follower){
+        .question = question, .told = identity_set_new(), .began = g_get_monotonic_time()};
     question->reading.tick = tick;
     question->reading.tick_context = follower;
     analysis_observe(question->reading.analysis,

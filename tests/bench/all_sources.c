@@ -66,8 +66,11 @@ int main(int argc, char **argv)
     struct analysis_settings settings = {.protocols = 1U << PROTOCOL_OSPFV2};
     struct analysis *analysis = analysis_new(&settings);
     struct source *source = source_open(&(struct source_settings){.files = files}, &error);
-    bool read = source && analysis_read(analysis, source, &(struct moment){0}, &error) &&
-                analysis->models->len > 0;
+    enum source_step step = source ? SOURCE_IDLE : SOURCE_ERROR;
+    while (step == SOURCE_IDLE || step == SOURCE_PACKET)
+        step = analysis_step(analysis, source, &(struct moment){0}, &error);
+    analysis_review(analysis);
+    bool read = step == SOURCE_END && analysis->models->len > 0;
     if (read)
         measure(linkstate_of(analysis->models->pdata[0]), strtoul(argv[2], NULL, 10));
     else

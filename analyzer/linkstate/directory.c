@@ -218,7 +218,10 @@ nanos_t directory_watched_since(const struct linkstate *state, router_index rout
                                 const struct area *area)
 {
     nanos_t since = NEVER;
-    for (struct member *member = speaker_of(state, router)->members; member; member = member->next)
+    const struct speaker *speaker = speaker_of(state, router);
+    if (speaker->witness == NO_WITNESS)
+        return since; /* As for most routers; and their lists are not in the cache. */
+    for (struct member *member = speaker->members; member; member = member->next)
         if (floods_in(member, area))
             since = MIN(since, member->watched_since);
     return since;

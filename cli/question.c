@@ -124,10 +124,7 @@ bool question_read(struct question *question, GError **error)
     if (!reading_run(&question->reading, error))
         return false;
     reading_tell(&question->reading);
-    if (question->routers)
-        return question->reading.analysis->models->len == 0 || pick_named(question, error);
-    pick_all(&question->report);
-    return true;
+    return question->reading.analysis->models->len == 0 || pick_named(question, error);
 }
 
 void question_tell_remarks(const struct question *question)
@@ -141,6 +138,8 @@ void question_tell_remarks(const struct question *question)
 enum status question_show(struct question *question, unsigned kinds, const struct router_view *view,
                           const void *context)
 {
+    if (!question->routers)
+        pick_all(&question->report);
     GArray *subjects = question->report.subjects;
     size_t picked = subjects->len;
     size_t kept = 0;

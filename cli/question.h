@@ -33,14 +33,14 @@ bool question_parse(struct question *question, const struct command *command, ch
                     unsigned takes, const GOptionEntry *own, GError **error);
 /* Opens the captures: the arguments after the first `skip`. */
 bool question_open(struct question *question, size_t skip, GError **error);
-/* Reads them, and picks the routers for the report. */
+/* Reads them, and picks the routers that were asked for. */
 bool question_read(struct question *question, GError **error);
 /* Picks those of the routers asked for that are known so far. */
 void question_pick_known(struct question *question);
 
 /* Under a text answer, says on standard error what is missing or was inferred. */
 void question_tell_remarks(const struct question *question);
-/* Shows each picked router of the given model kinds, then the remarks. */
+/* Shows the routers asked for, or all, of the given model kinds, then the remarks. */
 enum status question_show(struct question *question, unsigned kinds, const struct router_view *view,
                           const void *context);
 /* All of the above, for a command without options of its own. */

@@ -118,8 +118,6 @@ static struct model *model_for(struct analysis *analysis, const struct packet *p
         return *model;
 
     *model = (vector ? vector_model_new : linkstate_model_new)(analysis, packet->protocol);
-    if (!*model)
-        return NULL;
     g_ptr_array_add(analysis->models, *model);
     for (size_t i = 0; i < analysis->observers->len; i++)
         model_observe(*model, &g_array_index(analysis->observers, struct observer, i));

@@ -18,7 +18,8 @@ struct casting {
     const struct history *history;
 };
 
-bool is_own_router_lsa(const struct history *history, const struct change *change)
+/* Whether the change is a router-LSA of our router's. */
+static bool is_own_router_lsa(const struct history *history, const struct change *change)
 {
     return change->key.type == OSPF2_ROUTER_LSA && change->key.origin == history->router;
 }

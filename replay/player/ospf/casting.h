@@ -10,6 +10,3 @@
 bool cast_ospf_links(struct script *script, const struct history *history, GError **error);
 /* Its ranges, default routes and external routes, as they were before `until`. */
 void cast_ospf_policy(struct role *role, const struct history *history, nanos_t until);
-
-/* Whether the change is a router-LSA of our router's. */
-bool is_own_router_lsa(const struct history *history, const struct change *change);
